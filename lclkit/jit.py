@@ -1,0 +1,123 @@
+"""Kernels: plain Python loops over arrays, which numba compiles once there is enough to do.
+
+Loading the compiler takes longer than a small job takes in the interpreter, so `run` interprets
+until a budget of work is spent and compiles from then on. Kernels allocate nothing, and avoid
+`:=`, which numba cannot always type.
+"""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
+
+log = logging.getLogger(__name__)
+
+# In loop steps of about a microsecond: what loading numba would cost.
+interpreter_budget = 200_000
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_inlined: dict[Any, bool] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that `run` or another kernel may call; callers get their own copy."""
+    _inlined[function] = True
+    return function
+
+
+def cold_kernel(function: Function) -> Function:
+    """Mark a kernel that is too large, and called too rarely, to copy into its callers."""
+    _inlined[function] = False
+    return function
+
+
+def prefetch(array: Array, index: int) -> None:
+    """Ask the processor to start loading `array[index]`. It does nothing in the interpreter."""
+
+
+def run(function: Callable[..., Result], *arguments: Any, work: int) -> Result:
+    """Call a kernel that will take about `work` loop steps."""
+    global interpreter_budget
+    interpreter_budget -= work + 1
+    if interpreter_budget < 0:
+        return _compiled(function)(*arguments)
+    with np.errstate(over="ignore"):
+        return function(*arguments)
+
+
+@cache
+def _compiled(function: FunctionType) -> Callable[..., Any]:
+    import numba
+
+    _prepare_compiler()
+    called = _kernels_called_by(function)
+    for callee in called:
+        _register(callee)
+    # numba's cache notices edits to the kernel's own file only, so its name covers the others.
+    sources = sorted({callee.__code__.co_filename for callee in called} | {__file__})
+    digest = hashlib.sha1(b"".join(Path(source).read_bytes() for source in sources)).hexdigest()
+    function.__qualname__ = f"{function.__name__}_{digest[:8]}"
+    try:
+        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+    except RuntimeError:  # No folder can take the cache.
+        return numba.njit(function, nogil=True, **_OPTIONS)
+
+
+def _kernels_called_by(function: FunctionType) -> set[FunctionType]:
+    named = (function.__globals__.get(name) for name in function.__code__.co_names)
+    direct = {value for value in named if isinstance(value, FunctionType) and value in _inlined}
+    return direct.union(*map(_kernels_called_by, direct))
+
+
+@cache
+def _register(function: FunctionType) -> None:
+    from numba.extending import register_jitable
+
+    register_jitable(forceinline=_inlined[function], **_OPTIONS)(function)
+
+
+@cache
+def _announce() -> None:
+    log.warning("compiling kernels; this happens on the first large run only")
+
+
+@cache
+def _prepare_compiler() -> None:
+    """Teach numba `prefetch`, and have it say so when it compiles and cannot use its cache."""
+    from llvmlite import ir
+    from numba import types
+    from numba.core import cgutils, event
+    from numba.extending import lower_builtin, type_callable
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"].py_func in _inlined:
+                _announce()
+
+        def on_end(self, ended: Any) -> None:
+            """Nothing to say."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+        offset = builder.mul(index, cgutils.unpack_tuple(builder, array.strides)[0])
+        address = cgutils.pointer_add(builder, array.data, offset, cgutils.voidptr_t)
+        word = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        instruction = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(instruction, [address, word(1), word(3), word(1)])
+        return context.get_dummy_value()
+
+    event.register("numba:compile", Listener())
+    type_callable(prefetch)(lambda context: lambda array, index: types.none)
+    lower_builtin(prefetch, types.Array, types.Integer)(lower)

@@ -1,0 +1,201 @@
+"""Turn a parsed spec into a `Problem`: read the declarations and unroll every loop."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from numbers import Integral
+
+from lclkit import limits
+from lclkit.errors import InputError, Place, quoted, suggestion
+from lclkit.language.expressions import Scope, simple_tests
+from lclkit.language.problem import Item, Line, Problem
+from lclkit.language.syntax import KEYWORDS, Node, Source, unquote
+
+_REPEATS = {"optional": (0, 1), "any_number": (0, None), "at_least_one": (1, None)}
+
+
+def expand(source: Source, params: Mapping[str, int]) -> Problem:
+    head, *statements = source.parse().children
+    scope = Scope(source)
+    _define_params(scope, [node for node in statements if node.data == "param"], params)
+    parts = _parts(source, [node for node in statements if node.data != "param"])
+    if "outputs" not in parts:
+        raise source.error(head, "the spec declares no `outputs`")
+    scope.outputs = _declare_labels(scope, parts["outputs"], parts["outputs"].children)
+    default_input = _declare_inputs(scope, parts["inputs"]) if "inputs" in parts else None
+    limits.PAIRS.check(len(scope.inputs) * len(scope.outputs), source.place(parts["outputs"]))
+    max_degree = scope.number(parts["max degree"].children[0]) if "max degree" in parts else None
+    if max_degree is not None and max_degree < 0:
+        raise source.error(parts["max degree"], "`max degree` cannot be negative")
+
+    vertex_form = "vertex:" in parts
+    for section in ("node:", "edge:"):
+        if vertex_form and section in parts:
+            raise source.error(parts[section], f"`vertex:` stands in place of `{section}`, not beside it")
+        if not vertex_form and section not in parts:
+            raise source.error(head, f"`{section}` is missing: a spec has `node:` and `edge:`, or `vertex:`")
+
+    def lines(section: str) -> tuple[Line, ...]:
+        bounded = max_degree is not None or section == "edge:"
+        return _section(scope, section, parts[section].children[1:], bounded) if section in parts else ()
+
+    name, description = head.children
+    return Problem(
+        name=str(name),
+        description=unquote(description or '""'),
+        params=tuple(scope.variables.items()),
+        inputs=tuple(scope.inputs),
+        default_input=default_input,
+        outputs=tuple(scope.outputs),
+        max_degree=max_degree,
+        vertex_form=vertex_form,
+        node_lines=lines("vertex:") + lines("node:"),
+        edge_lines=lines("edge:"),
+        place=source.place(head),
+    )
+
+
+def _parts(source: Source, statements: list[Node]) -> dict[str, Node]:
+    parts: dict[str, Node] = {}
+    for node in statements:
+        key = "".join(node.children[0].split()) if node.data == "section" else node.data.replace("_", " ")
+        if key in parts:
+            raise source.error(node, f"`{key}` stands twice; the first is on line {parts[key].meta.line}")
+        parts[key] = node
+    return parts
+
+
+def _define_params(scope: Scope, declarations: list[Node], given: Mapping[str, int]) -> None:
+    declared, place = [str(node.children[0]) for node in declarations], Place(scope.source.file)
+    for name, value in given.items():
+        if name not in declared:
+            raise InputError(f"the spec has no parameter {quoted(name)}{suggestion(name, declared)}", place)
+        if not isinstance(value, Integral):
+            raise InputError(f"parameter {quoted(name)} must be a whole number, not {quoted(value)}", place)
+        if abs(value) >= 10**limits.DIGITS.most:
+            raise limits.DIGITS.error(place)
+    for node in declarations:
+        word, default = node.children
+        scope.check_new_variable(word)
+        scope.variables[str(word)] = int(given.get(word, scope.number(default)))
+
+
+def _declare_labels(scope: Scope, declaration: Node, members: list[Node]) -> dict[str, int]:
+    labels: dict[str, int] = {}
+    for label, member in scope.labels(members):
+        if label in labels:
+            raise scope.source.error(member, f"label {quoted(label)} is declared twice")
+        if getattr(member, "type", None) == "WORD" and label in KEYWORDS:
+            raise scope.source.error(member, f'{quoted(label)} is a keyword; as a label, write "{label}"')
+        # A bare parameter could be meant as a word or as its value.
+        if (name := member if getattr(member, "type", None) == "WORD" else label) in scope.variables:
+            cause = f"{quoted(name)} is a parameter, so it cannot be a label too; its value is `({name})`"
+            raise scope.source.error(member, cause)
+        labels[label] = len(labels)
+        limits.LABELS.check(len(labels), scope.source.place(member))
+    if not labels:
+        raise scope.source.error(declaration, f"`{declaration.data}` declares no label: the range is empty")
+    return labels
+
+
+def _declare_inputs(scope: Scope, declaration: Node) -> int | None:
+    *members, default = declaration.children
+    scope.inputs = _declare_labels(scope, declaration, members)
+    if default is None:
+        return None
+    label = scope.label(default.children[0])
+    if label not in scope.inputs:
+        raise scope.source.error(default, f"unknown input {quoted(label)}{suggestion(label, scope.inputs)}")
+    return scope.inputs[label]
+
+
+def _section(scope: Scope, section: str, nodes: list[Node], bounded: bool) -> tuple[Line, ...]:
+    lines: list[Line] = []
+    for node in nodes:
+        own, _, name, *_ = node.children
+        if own is None and section == "vertex:":
+            raise scope.source.error(node, "a vertex line starts with the node's own label and a colon")
+        if own is not None and section != "vertex:":
+            raise scope.source.error(own, "a colon belongs in `vertex:` lines; a section starts on its own line")
+        if name is not None and section == "vertex:":
+            raise scope.source.error(name, "a vertex line takes no name: its label is the node's name")
+        if (name is None) != (nodes[0].children[2] is None):
+            raise scope.source.error(node, f"in `{section}` either every line has a `-> NAME` or none has")
+        for line in _lines(scope, node):
+            if not bounded and simple_tests(line.condition) is None:
+                cause = "this condition needs `max degree`: only a count or its remainder, "
+                raise scope.source.error(node.children[5], cause + "compared with a constant, works at any degree")
+            if section == "edge:" and not _can_take_two(line.items):
+                raise scope.source.error(node, "an edge line must be able to take exactly two half-edges")
+            lines.append(line)
+            limits.LINES.check(len(lines), line.place)
+    return tuple(lines)
+
+
+def _can_take_two(items: tuple[Item, ...]) -> bool:
+    return sum(item.least for item in items) <= 2 <= sum(2 if i.most is None else i.most for i in items)
+
+
+def _lines(scope: Scope, node: Node) -> Iterator[Line]:
+    own, items, name, cost, loops, condition = node.children
+    end = next(part for part in (condition, loops, cost, name, items) if part is not None).meta.end_pos
+    text = " ".join(scope.source.text[node.meta.start_pos : end][:400].split())
+    variables = [str(loop.children[0]) for loop in loops.children] if loops else []
+    for _ in _unroll(scope, loops.children if loops else []):
+        test = scope.term(condition.children[0]) if condition else 1
+        if test == 0:
+            continue
+        constant, slope = scope.cost(cost.children[0]) if cost else (Fraction(0), Fraction(0))
+        yield Line(
+            own=scope.pattern(own.children[0]) if own else None,
+            items=tuple(_items(scope, items)),
+            condition=test,
+            name=scope.label(name.children[0]) if name else None,
+            constant=constant,
+            slope=slope,
+            text=f"{text} ({scope.bindings(variables)})" if variables else text,
+            place=scope.source.place(node),
+        )
+
+
+def _unroll(scope: Scope, loops: list[Node]) -> Iterator[None]:
+    """Bind the loops' variables in `scope` to each combination of values in turn."""
+    if not loops:
+        yield
+        return
+    variable, bounds = loops[0].children
+    limits.NESTING.check(len(loops), scope.source.place(variable))
+    scope.check_new_variable(variable)
+    values = scope.numbers(bounds)
+    scope.spend(bounds, len(values))
+    for value in values:
+        scope.variables[str(variable)] = value
+        yield from _unroll(scope, loops[1:])
+    scope.variables.pop(variable, None)
+
+
+def _items(scope: Scope, node: Node) -> Iterator[Item]:
+    for child in node.children:
+        if child.data == "each":
+            items, loops, condition = child.children
+            for _ in _unroll(scope, loops.children):
+                if condition is None or scope.number(condition.children[0]):
+                    yield from _items(scope, items)
+        else:
+            scope.spend(child)
+            least, most = _multiplicity(scope, child.children[1])
+            yield Item(pattern=scope.pattern(child.children[0]), least=least, most=most)
+
+
+def _multiplicity(scope: Scope, repeat: Node | None) -> tuple[int, int | None]:
+    if repeat is None:
+        return 1, 1
+    if repeat.data in _REPEATS:
+        return _REPEATS[repeat.data]
+    (value,) = repeat.children
+    ends = value.children if getattr(value, "data", None) == "range" else (value, value)
+    least, most = map(scope.number, ends)
+    if least < 0:
+        raise scope.source.error(value, f"a multiplicity cannot be negative, and this one is {least}")
+    limits.COUNTER.check(max(least, most), scope.source.place(value))
+    # An empty range allows no number at all, so its line never matches.
+    return (least, most) if least <= most else (1, 0)

@@ -1,0 +1,53 @@
+"""Find a spec by name or path, and parse it."""
+
+import os
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+
+from lclkit import files, limits
+from lclkit.errors import InputError, Place, suggestion
+from lclkit.language import round_eliminator
+from lclkit.language.expansion import expand
+from lclkit.language.problem import Problem
+from lclkit.language.syntax import Source, data_folder
+
+
+def builtin_specs() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in data_folder("specs").glob("*.lcl")))
+
+
+def parse_spec(text: str, params: Mapping[str, int] | None = None) -> Problem:
+    """The problem that `text` describes, with `params` in place of its `param` defaults.
+
+    >>> parse_spec("problem two\\noutputs a b\\nvertex:\\n a: b*\\n b: a*").outputs
+    ('a', 'b')
+    """
+    data = text.encode(errors="replace")
+    limits.SPEC_BYTES.check(len(data), Place("<spec>"))
+    return _parse(files.to_utf8(data, "<spec>").decode(), "<spec>", params)
+
+
+def load_spec(
+    spec: files.FilePath, params: Mapping[str, int] | None = None, *, encoding: str | None = None
+) -> Problem:
+    """The problem in a `.lcl` or Round Eliminator file, or the built-in spec of that name.
+
+    >>> load_spec("coloring", params={"k": 2}).outputs
+    ('1', '2')
+    """
+    name, builtin = os.fspath(spec), builtin_specs()
+    if name in builtin and not os.path.isfile(name):
+        return _parse(builtin[name].read_text(encoding="utf-8"), f"{name}.lcl", params)
+    if name != "-" and not os.path.exists(name):
+        mend = suggestion(Path(name).stem, builtin)
+        raise InputError(f"no such file, and no built-in spec of that name{mend}", Place(name))
+    text, file = files.read_text(spec, encoding, limits.SPEC_BYTES), files.display_name(spec)
+    if files.ending(spec) != "lcl" and round_eliminator.recognises(text):
+        text, file = round_eliminator.to_lcl(text, file), f"{file} (as import-re prints it)"
+    return _parse(text, file, params)
+
+
+def _parse(text: str, file: str, params: Mapping[str, int] | None) -> Problem:
+    # Some editors save é as e and an accent, which is no letter.
+    return expand(Source(unicodedata.normalize("NFC", text), file), params or {})

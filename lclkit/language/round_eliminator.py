@@ -1,0 +1,107 @@
+"""Round Eliminator's notation as a spec: active lines, a blank line, passive lines.
+
+A line is groups of labels. In a group each character is a label, `(abc)` is a longer one, and
+`^n` or `*` may follow. Nodes of another degree than the lines' are unconstrained.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from lclkit import limits
+from lclkit.errors import InputError, Place, quoted
+from lclkit.language.problem import BOTTOM
+from lclkit.language.syntax import spell_label
+
+_LABEL = r"\(([^()\s^*]+)\)|([^()\s^*])"
+_GROUP = re.compile(rf"(?P<labels>(?:{_LABEL})+)(?:\^(?P<power>[0-9]{{1,9}})|(?P<star>\*))?")
+
+
+class _Group(NamedTuple):
+    labels: tuple[str, ...]
+    power: int | None
+
+    def item(self, prefix: str = "") -> str:
+        labels = " ".join(map(spell_label, self.labels))
+        repeat = {None: "*", 1: ""}.get(self.power, f"^{self.power}")
+        return prefix + (labels if len(self.labels) == 1 else f"[{labels}]") + repeat
+
+
+class _Side(NamedTuple):
+    lines: list[list[_Group]]
+    degree: int | None
+    """None where the lines have a star and so fit every degree."""
+
+    def node_lines(self, prefix: str = "") -> Iterator[str]:
+        for line in self.lines:
+            yield " ".join(group.item(prefix) for group in line)
+        if self.degree is not None:
+            yield f"{prefix}_*  if degree != {self.degree}"
+        else:
+            yield f"{prefix}_*  if degree < {max(2, min(map(_size, self.lines)))}"
+
+
+def recognises(text: str) -> bool:
+    """Whether text that may be either is in this notation and not a `.lcl` spec."""
+    return not re.search(r"(?m)^[^\S\n]*(problem|outputs|node *:|vertex *:)(?!\w)", text) and bool(text.strip())
+
+
+def to_lcl(text: str, file: str) -> str:
+    """A `.lcl` spec of the same problem."""
+    active, passive = _sides(text, file)
+    labels = sorted({label for line in active.lines + passive.lines for g in line for label in g.labels})
+    name = "-".join(re.findall(r"\w+", Path(file).stem)) or "imported"
+    if passive.degree == 2:
+        inputs = []
+        node_lines = list(active.node_lines())
+        edge_lines = [" ".join(group.item() for group in line) for line in passive.lines]
+    else:
+        inputs = ["inputs active passive"]
+        node_lines = [*active.node_lines("active/"), *passive.node_lines("passive/")]
+        edge_lines = [f"active/{label} passive/{label}" for label in map(spell_label, labels)]
+    head = [f'problem {name} "Imported from Round Eliminator"', *inputs, "outputs " + " ".join(map(spell_label, labels))]
+    sections = ("\n  ".join(lines) for lines in (["node:", *node_lines], ["edge:", *edge_lines]))
+    return "\n\n".join(["\n".join(head), *sections]) + "\n"
+
+
+def _sides(text: str, file: str) -> list[_Side]:
+    blocks: list[list[Place]] = [[]]
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() and not line.lstrip().startswith("# "):
+            blocks[-1].append(Place(file, number, 1, line))
+        elif not line.strip() and blocks[-1]:
+            blocks.append([])
+    blocks = [block for block in blocks if block]
+    if len(blocks) != 2:
+        cause = "a Round Eliminator problem is active lines, one blank line, and passive lines"
+        raise InputError(cause, blocks[2][0] if len(blocks) > 2 else Place(file, 1))
+    return [_side(block) for block in blocks]
+
+
+def _side(places: list[Place]) -> _Side:
+    lines = [list(_groups(place)) for place in places]
+    degrees = [None if any(group.power is None for group in line) else _size(line) for line in lines]
+    for place, degree in zip(places, degrees, strict=True):
+        if degree != degrees[0]:
+            has, first = ("any" if value is None else value for value in (degree, degrees[0]))
+            raise InputError(f"this line has degree {has}, but the first of its side has {first}", place)
+    return _Side(lines, degrees[0])
+
+
+def _size(line: list[_Group]) -> int:
+    return sum(group.power or 0 for group in line)
+
+
+def _groups(line: Place) -> Iterator[_Group]:
+    for word in re.finditer(r"\S+", line.text):
+        place = line._replace(column=word.start() + 1)
+        group = _GROUP.fullmatch(word[0])
+        if not group:
+            raise InputError(f"{quoted(word[0])} is not a group such as `AB`, `(long)A^2` or `A*`", place)
+        labels = tuple(dict.fromkeys(long or short for long, short in re.findall(_LABEL, group["labels"])))
+        if BOTTOM in labels:
+            raise InputError("`-` is never a label: it marks unsolvable trees", place)
+        power = None if group["star"] else int(group["power"] or 1)
+        limits.COUNTER.check(power or 0, place)
+        yield _Group(labels, power)

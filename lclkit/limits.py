@@ -1,0 +1,37 @@
+"""Every bound on input, in one place. Each is checked before the work that it bounds."""
+
+from typing import NamedTuple
+
+from lclkit.errors import InputError, Place
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+
+    def check(self, value: float, place: Place | None = None, mend: str = "") -> None:
+        if value > self.most:
+            raise self.error(place, mend)
+
+    def error(self, place: Place | None = None, mend: str = "") -> InputError:
+        return InputError(f"over the limit of {self.most:,} {self.what}{mend and '; ' + mend}", place)
+
+
+SPEC_BYTES = Limit(500_000, "bytes in a spec")
+NESTING = Limit(60, "levels of nesting")
+DIGITS = Limit(18, "digits in a number")
+LABELS = Limit(1_024, "labels")
+PAIRS = Limit(16_384, "input/output pairs")
+LINES = Limit(20_000, "expanded lines")
+EXPANSION = Limit(500_000, "steps of expansion")
+COUNTER = Limit(2_000, "half-edges counted by one item or condition")
+STATES = Limit(70_000, "automaton states")
+AUTOMATON_WORK = Limit(3_000_000, "steps of automaton construction")
+LETTERS = Limit(1_024, "half-edge labels after compilation")
+TRANSITIONS = Limit(4_000_000, "automaton transitions")
+LINE_BYTES = Limit(1_000_000, "bytes in a line")
+UNPACKED_RATIO = Limit(200, "times the packed size in unpacked bytes")
+NODES = Limit(1_000_000_000, "nodes")
+
+# Below this many unpacked bytes the ratio is not checked: small files of one pattern pack very well.
+UNPACKED_FLOOR = 256 * 2**20

@@ -1,0 +1,66 @@
+"""Sorting and ranking whole numbers, by the fastest way that their range allows."""
+
+import numpy as np
+
+from lclkit.jit import Array, kernel, run
+
+
+def sort_order(numbers: Array) -> Array:
+    """A stable argsort. Sorting the values with their rows packed in is several times faster."""
+    bits = len(numbers).bit_length()
+    if not len(numbers) or (int(numbers.max()) - int(numbers.min())) << bits >= 2**63:
+        return np.argsort(numbers, kind="stable")
+    return _packed_order(numbers, bits)
+
+
+def _packed_order(numbers: Array, bits: int) -> Array:
+    packed = np.subtract(numbers, numbers.min(), dtype=np.int64)
+    packed <<= bits
+    packed |= np.arange(len(numbers))
+    packed.sort()
+    packed &= 2**bits - 1
+    return packed
+
+
+def rank_numbers(columns: list[Array]) -> tuple[Array | range, list[Array]]:
+    """The distinct numbers in order, and each column as indices into them."""
+    total = sum(map(len, columns))
+    if not total:
+        return range(0), [np.empty(0, np.int32) for _ in columns]
+    low = min(int(column.min()) for column in columns if len(column))
+    span = max(int(column.max()) for column in columns if len(column)) - low + 1
+    if span > min(16 * total + 1024, 2**31 - 1):
+        distinct, ranks = _rank_by_sorting(np.concatenate(columns, dtype=np.int64), span)
+        return distinct, np.split(ranks, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
+    present = np.zeros(span, bool)
+    shifted = [np.empty(len(column), np.int32) for column in columns]
+    for column, out in zip(columns, shifted, strict=True):
+        np.subtract(column, np.int64(low), out=out, casting="unsafe")
+        run(_mark, out, present, work=len(out) // 4)
+    if present.all():
+        return range(low, low + span), shifted
+    distinct, rank = np.flatnonzero(present), np.empty(span, np.int32)
+    rank[distinct] = np.arange(len(distinct), dtype=np.int32)
+    return distinct + low, [rank.take(column) for column in shifted]
+
+
+@kernel
+def _mark(numbers: Array, present: Array) -> None:
+    for number in numbers:
+        present[number] = True
+
+
+def _rank_by_sorting(numbers: Array, span: int) -> tuple[Array, Array]:
+    bits = len(numbers).bit_length()
+    order = _packed_order(numbers, bits) if span << bits < 2**63 else np.argsort(numbers)
+    ordered = numbers[order]
+    new = np.r_[True, ordered[1:] != ordered[:-1]]
+    ranks = np.empty(len(numbers), np.int32)
+    ranks[order] = np.cumsum(new, dtype=np.int32) - 1
+    return ordered[new], ranks
+
+
+def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
+    """`np.unique(numbers, return_inverse=True)`, faster."""
+    distinct, (ranks,) = rank_numbers([numbers])
+    return np.arange(distinct.start, distinct.stop) if isinstance(distinct, range) else distinct, ranks
