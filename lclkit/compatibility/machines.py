@@ -1,0 +1,212 @@
+"""Build the minimal automaton that reads a multiset of pairs and says which lines it matches.
+
+Each line gets a small machine of its own by the subset construction over its items' counts. The
+section's machine is their product, minimised: a state is a class of multisets that no extension
+tells apart. As order never matters to a line, it never matters to the result.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from math import lcm
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from lclkit import limits
+from lclkit.errors import InputError, Place
+from lclkit.jit import Array
+from lclkit.language.expressions import simple_tests
+from lclkit.language.problem import OPERATORS, Line, Operation, Pair, Pattern, Term, counted_patterns
+
+DEAD = -1
+State = TypeVar("State", bound=Hashable)
+_Counts = tuple[int, ...]
+
+
+class Machine(NamedTuple):
+    """State 0 is the empty multiset. `step[state, pair]` is DEAD where nothing can match any more."""
+
+    step: Array
+    verdict: Array
+    """What each state matches, or -1 for nothing."""
+
+
+class Builder:
+    """Builds machines over one list of pairs, within one budget of work."""
+
+    def __init__(self, pairs: Sequence[Pair], place: Place) -> None:
+        self.place, self._work = place, 0
+        self._inputs, self._outputs = np.array(pairs, np.int64).reshape(-1, 2).T
+        self._members: dict[Pattern, Array] = {}
+
+    def members(self, pattern: Pattern) -> Array:
+        """Which of the pairs the pattern takes."""
+        if pattern not in self._members:
+            self._spend(len(self._inputs) // 200)
+            self._members[pattern] = _bits(pattern.inputs)[self._inputs] & _bits(pattern.outputs)[self._outputs]
+        return self._members[pattern]
+
+    def section(
+        self, lines: Sequence[Line], max_degree: int | None, judge: Callable[[list[Line]], int]
+    ) -> Machine:
+        """The machine of some lines. `judge` turns the lines that match into a verdict."""
+        parts = [self._line(line, max_degree) for line in lines]
+        columns = np.array([column for _, column in parts], np.int16)
+        classes, letter = distinct_rows(columns.reshape(len(parts), len(self._inputs)).T)
+        self._spend(sum(len(machine.step) for machine, _ in parts) * len(classes) // 20)
+        # All the lines' states in one table, so that a product state is the list of those alive.
+        starts = np.cumsum([0] + [len(machine.step) for machine, _ in parts], dtype=np.int32)
+        blocks = [np.empty((0, len(classes)), np.int32)]
+        for start, (machine, column) in zip(starts, parts, strict=False):
+            blocks.append(np.where(machine.step < 0, DEAD, machine.step + start)[:, column[classes]])
+        moves = np.concatenate(blocks).T
+        matches = [line if found >= 0 else None for line, (m, _) in zip(lines, parts, strict=True) for found in m.verdict]
+
+        def successors(state: bytes) -> list[bytes | None]:
+            rows = moves[:, np.frombuffer(state, np.int32)]
+            self._spend(len(rows) + rows.size // 50)
+            return [row[row >= 0].tobytes() or None for row in rows]
+
+        if len(parts) == 1:
+            step, alive = moves.T, [[state] for state in range(len(matches))]
+        else:
+            states, step = self._explore(starts[:-1].tobytes(), successors, max_degree)
+            alive = [np.frombuffer(state, np.int32).tolist() for state in states]
+        verdict = np.array([judge([line for s in state if (line := matches[s])]) for state in alive])
+        machine = self._minimise(Machine(step, verdict))
+        limits.TRANSITIONS.check(len(machine.step) * len(letter), self.place)
+        return Machine(machine.step[:, letter], machine.verdict)
+
+    def _line(self, line: Line, max_degree: int | None) -> tuple[Machine, Array]:
+        """A line's machine over the classes of pairs that it tells apart, and each pair's class."""
+        self.place = line.place
+        bounds = _merged_items(line)
+        counters = _counters(line, max_degree)
+        patterns = [*bounds, *counters]
+        self._spend(20 + len(patterns) * (1 + len(self._inputs) // 200))
+        table = np.array([self.members(pattern) for pattern in patterns], bool)
+        table = table.reshape(len(patterns), len(self._inputs)).T
+        classes, column = distinct_rows(table)
+        least = [low for low, _ in bounds.values()]
+        room = [(low, True) if high is None else (high, False) for low, high in bounds.values()]
+        items = [np.flatnonzero(row[: len(bounds)]).tolist() for row in table[classes]]
+        counted = table[classes, len(bounds) :].tolist()
+
+        def deal(counts: _Counts, takers: list[int]) -> Iterable[_Counts]:
+            for item in takers:
+                if counts[item] < room[item][0]:
+                    yield (*counts[:item], counts[item] + 1, *counts[item + 1 :])
+                elif room[item][1]:
+                    yield counts
+
+        def successors(state: tuple[frozenset[_Counts], _Counts]) -> list[tuple[frozenset[_Counts], _Counts] | None]:
+            dealings, tally = state
+            self._spend(len(items) + len(dealings) * sum(map(len, items)) * (1 + len(bounds) // 16))
+            following = [frozenset(d for counts in dealings for d in deal(counts, takers)) for takers in items]
+            return [
+                (after, tally and tuple(map(_advance, tally, hits, counters.values()))) if after else None
+                for after, hits in zip(following, counted, strict=True)
+            ]
+
+        def matches(dealings: frozenset[_Counts], tally: _Counts) -> bool:
+            if not any(all(map(int.__ge__, counts, least)) for counts in dealings):
+                return False
+            try:
+                return bool(self._value(line.condition, dict(zip(counters, tally, strict=True))))
+            except ZeroDivisionError:
+                raise InputError("for some nodes this condition divides by zero", line.place) from None
+
+        start = (frozenset({(0,) * len(bounds)}), (0,) * len(counters))
+        states, step = self._explore(start, successors, max_degree)
+        verdict = np.array([0 if matches(*state) else -1 for state in states])
+        return Machine(step, verdict), column
+
+    def _explore(
+        self, start: State, successors: Callable[[State], Sequence[State | None]], depth: int | None
+    ) -> tuple[list[State], Array]:
+        """Breadth-first search. States that only more than `depth` pairs reach are left out."""
+        states, depths, index, rows = [start], [0], {start: 0}, []
+        for state, level in zip(states, depths, strict=True):
+            following = successors(state)
+            for after in following:
+                if after is not None and after not in index and level != depth:
+                    index[after] = len(states)
+                    states.append(after)
+                    depths.append(level + 1)
+            rows.append([index.get(after, DEAD) for after in following])  # type: ignore[arg-type]
+            limits.STATES.check(len(states), self.place, "a lower `max degree` needs fewer")
+        return states, np.array(rows, np.int32).reshape(len(states), -1)
+
+    def _minimise(self, machine: Machine) -> Machine:
+        """Moore's refinement, with one more state that stands for DEAD."""
+        step = np.r_[machine.step, np.full((1, machine.step.shape[1]), DEAD, np.int32)]
+        verdict = np.r_[machine.verdict, -1]
+        first, block = distinct_rows(verdict[:, None])
+        while True:
+            self._spend(step.size // 100 + len(step) // 8)
+            before = len(first)
+            first, block = distinct_rows(np.c_[block, block[step]])
+            if len(first) == before:
+                break
+        if block[0] == block[-1]:
+            return Machine(step[-1:], verdict[-1:])
+        alive = first[np.arange(len(first)) != block[-1]]
+        number = np.full(len(first), DEAD, np.int32)
+        number[block[alive]] = np.arange(len(alive))
+        return Machine(number[block[step[alive]]], verdict[alive])
+
+    def _value(self, term: Term, counts: dict[Pattern, int]) -> int:
+        if not isinstance(term, Operation):
+            return term if isinstance(term, int) else counts[term]
+        self._spend(1)
+        left = self._value(term.left, counts)
+        if term.operator in ("and", "or"):
+            return left if bool(left) == (term.operator == "or") else self._value(term.right, counts)
+        return OPERATORS[term.operator](left, self._value(term.right, counts))
+
+    def _spend(self, steps: int) -> None:
+        self._work += steps
+        limits.AUTOMATON_WORK.check(self._work, self.place, "a lower `max degree` needs fewer")
+
+
+def distinct_rows(table: Array) -> tuple[Array, Array]:
+    """The first row of each kind, in order, and each row's kind."""
+    padded = np.ascontiguousarray(table if table.shape[1] else np.zeros((len(table), 1), bool))
+    rows = padded.view(f"V{padded.shape[1] * padded.itemsize}").reshape(-1)
+    _, first, kind = np.unique(rows, return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first)).astype(np.int32)[kind]
+
+
+def _bits(mask: int) -> Array:
+    packed = np.frombuffer(mask.to_bytes(limits.LABELS.most // 8, "little"), np.uint8)
+    return np.unpackbits(packed, bitorder="little").view(bool)
+
+
+def _merged_items(line: Line) -> dict[Pattern, tuple[int, int | None]]:
+    """`A A? A*` is `A+`, which needs far fewer states."""
+    bounds: dict[Pattern, tuple[int, int | None]] = {}
+    for item in line.items:
+        if item.most is not None and item.least > item.most:
+            return {item.pattern: (item.least, item.most)}
+        least, most = bounds.get(item.pattern, (0, 0))
+        bounds[item.pattern] = least + item.least, None if None in (most, item.most) else most + item.most  # type: ignore[operator]
+    return bounds
+
+
+def _counters(line: Line, max_degree: int | None) -> dict[Pattern, tuple[int, int]]:
+    """For each count in the condition: up to where it is exact, and the period from there on."""
+    tests = simple_tests(line.condition)
+    if tests is None:
+        assert max_degree is not None
+        tests = [(pattern, max_degree, 1) for pattern in counted_patterns(line.condition)]
+    counters: dict[Pattern, tuple[int, int]] = {}
+    for pattern, threshold, period in tests:
+        known = counters.get(pattern, (0, 1))
+        counters[pattern] = max(threshold, known[0]), lcm(period, known[1])
+        exact = sum(counters[pattern]) - 2
+        limits.COUNTER.check(exact if max_degree is None else min(exact, max_degree), line.place)
+    return counters
+
+
+def _advance(count: int, hit: bool, counter: tuple[int, int]) -> int:
+    threshold, period = counter
+    return threshold if count + hit == threshold + period else count + hit

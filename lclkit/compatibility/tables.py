@@ -1,0 +1,253 @@
+"""The algebra on handles. Few distinct vectors occur, so each is stored once and known by a number.
+
+Results are remembered as they are asked for, as in RE2's lazy DFA: once warm, an operation is one
+look-up. A handle depends on the order of events, but a choice depends only on the vectors.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lclkit.compatibility.algebra import Algebra, edge_psi, join, merge, node_accept, pick, rake, split, unjoin, unrake
+from lclkit.jit import Array, cold_kernel, kernel, run
+
+ACCEPT, EDGE, MERGE, RAKE, JOIN, PICK, SPLIT, UNRAKE, UNJOIN = range(1, 10)
+FULL = -2
+"""The result of an operation that needs a larger store first."""
+
+_MEMO_SLOTS = 2**16
+_BITS = 21  # An inverse's three results share one word.
+
+
+class Store(NamedTuple):
+    """Distinct vectors of one length. The row after the last is where the next is computed."""
+
+    rows: Array
+    slots: Array
+    """A hash table of handles."""
+    size: Array
+
+
+class Memory(NamedTuple):
+    algebra: Algebra
+    phis: Store
+    psis: Store
+    memo: Array
+    """A hash table of (operation, five operands, result); its last row counts the entries."""
+
+
+class Tables:
+    """The operations of `algebra` on arrays of handles, row by row. -1, no way, passes through."""
+
+    def __init__(self, algebra: Algebra) -> None:
+        states, letters = algebra.step.shape
+        self.algebra, self._effort = algebra, (states + letters) * (letters + 1)
+        self.memory = Memory(algebra, _store(states), _store(letters**2), np.zeros((_MEMO_SLOTS + 1, 8), np.int64))
+        self._units = self.intern("phis", algebra.units)
+
+    def unit(self, inputs: Array) -> Array:
+        return self._units[inputs]
+
+    def accept(self, weights: Array) -> Array:
+        return self._apply(ACCEPT, np.asarray(weights, np.float64).view(np.int64))
+
+    def edge(self, low_inputs: Array, high_inputs: Array, weights: Array) -> Array:
+        return self._apply(EDGE, low_inputs, high_inputs, np.asarray(weights, np.float64).view(np.int64))
+
+    def merge(self, a: Array, b: Array) -> Array:
+        return self._apply(MERGE, a, b)
+
+    def rake(self, phi: Array, accept: Array, psi: Array) -> Array:
+        return self._apply(RAKE, phi, accept, psi)
+
+    def join(self, lower: Array, phi: Array, accept: Array, upper: Array) -> Array:
+        return self._apply(JOIN, lower, phi, accept, upper)
+
+    def pick(self, phi: Array, accept: Array) -> Array:
+        return self._undo(PICK, phi, accept)[0]
+
+    def split(self, a: Array, b: Array, wanted: Array) -> tuple[Array, ...]:
+        return self._undo(SPLIT, a, b, wanted)[:2]
+
+    def unrake(self, phi: Array, accept: Array, psi: Array, wanted: Array) -> tuple[Array, ...]:
+        return self._undo(UNRAKE, phi, accept, psi, wanted)
+
+    def unjoin(self, lower: Array, phi: Array, accept: Array, upper: Array, low: Array, high: Array) -> tuple[Array, ...]:
+        return self._undo(UNJOIN, lower, phi, accept, upper, np.where(low < 0, -1, low * len(self.algebra.single) + high))
+
+    def verdict(self, state: Array, *letters: Array) -> Array:
+        """How a node in `state` is satisfied once it has these last half-edges too."""
+        if not self.algebra.step.size:
+            return np.full(len(state), -1) if letters else np.r_[self.algebra.verdict, -1][state]
+        for letter in letters:
+            state = np.where(state < 0, -1, self.algebra.step[state, letter])
+        return np.where(state < 0, -1, self.algebra.verdict[state])
+
+    def vectors(self, store: str, handles: Any) -> Array:
+        """What handles into `phis` or `psis` stand for."""
+        return getattr(self.memory, store).rows[handles]
+
+    def intern(self, store: str, vectors: Array) -> Array:
+        """The handles of some vectors in `phis` or `psis`."""
+        while len((old := getattr(self.memory, store)).rows) <= old.size[0] + len(vectors):
+            self._grow(store)
+        handles = np.empty(len(vectors), np.int32)
+        run(_intern_all, old, np.array(vectors, np.float64, order="C"), handles, work=vectors.size)
+        return handles
+
+    def drive(self, walk: Callable[..., int], steps: int, *arguments: Any, effort: int = 0) -> None:
+        """Run a kernel that takes a step to start at and returns the step at which a store was full."""
+        work = 8 * steps + min(steps, 4 + steps // 16) * (effort or self._effort)
+        done = run(walk, self.memory, 0, *arguments, work=work)
+        while done < steps:
+            for name in ("phis", "psis"):
+                if _is_full(getattr(self.memory, name)):
+                    self._grow(name)
+            done = run(walk, self.memory, done, *arguments, work=work)
+
+    def _grow(self, name: str) -> None:
+        old = getattr(self.memory, name)
+        new, size = _store(old.rows.shape[1], 2 * len(old.rows)), old.size[0]
+        run(_intern_all, new, old.rows[:size], np.empty(size, np.int32), work=old.rows.size)
+        self.memory = self.memory._replace(**{name: new})
+
+    def _results(self, operation: int, *operands: Array) -> Array:
+        rows = np.zeros((5, np.broadcast(*operands, 0).size), np.int64)
+        for row, operand in zip(rows, operands, strict=False):
+            row[:] = operand
+        states, letters = self.algebra.step.shape
+        effort = self._effort * (letters if operation == JOIN else 1) + states**2 * (operation in (MERGE, SPLIT)) // 8
+        self.drive(_apply_all, rows.shape[1], operation, rows, effort=effort)
+        return rows[0]
+
+    def _apply(self, operation: int, *operands: Array) -> Array:
+        return self._results(operation, *operands).astype(np.int32)
+
+    def _undo(self, operation: int, *operands: Array) -> tuple[Array, ...]:
+        return tuple(part.astype(np.int32) for part in unpack(self._results(operation, *operands)))
+
+
+def _store(width: int, capacity: int = 16) -> Store:
+    return Store(np.empty((capacity, width)), np.full(2 * capacity, -1, np.int32), np.zeros(1, np.int64))
+
+
+@kernel
+def _is_full(store: Store) -> bool:
+    return store.size[0] == len(store.rows)
+
+
+@kernel
+def _intern(store: Store) -> int:
+    """The handle of the vector that was just computed."""
+    new, mask, digest = store.size[0], len(store.slots) - 1, np.int64(0)
+    for index in range(store.rows.shape[1]):
+        bits = np.float64(store.rows[new, index]).view(np.int64)
+        digest = (digest ^ (digest >> 29) ^ bits) * 0x2545F4914F6CDD1D
+    slot = (((digest ^ (digest >> 32)) * 0x2545F4914F6CDD1D) >> 32) & mask
+    while store.slots[slot] >= 0:
+        if _same(store.rows[store.slots[slot]], store.rows[new]):
+            return store.slots[slot]
+        slot = (slot + 1) & mask
+    store.slots[slot] = new
+    store.size[0] += 1
+    return new
+
+
+@kernel
+def _same(a: Array, b: Array) -> bool:
+    index = 0
+    while index < len(a) and a[index] == b[index]:
+        index += 1
+    return index == len(a)
+
+
+@kernel
+def _intern_all(store: Store, vectors: Array, handles: Array) -> None:
+    for row in range(len(vectors)):
+        for index in range(vectors.shape[1]):
+            store.rows[store.size[0], index] = vectors[row, index]
+        handles[row] = _intern(store)
+
+
+@kernel
+def _pack(a: int, b: int, c: int) -> int:
+    return (np.int64(a) + 1) | (np.int64(b) + 1) << _BITS | (np.int64(c) + 1) << 2 * _BITS
+
+
+@kernel
+def unpack(word: Any) -> tuple[Any, Any, Any]:
+    mask = 2**_BITS - 1
+    return (word & mask) - 1, (word >> _BITS & mask) - 1, (word >> 2 * _BITS) - 1
+
+
+@cold_kernel
+def _compute(memory: Memory, operation: int, a: int, b: int, c: int, d: int, e: int) -> int:
+    algebra, phi, psi = memory.algebra, memory.phis.rows, memory.psis.rows
+    # A weight's bits may be negative; any other negative operand is "no way".
+    if operation >= MERGE and min(a, b, c, d, e) < 0:
+        return _pack(-1, -1, -1) if operation >= PICK else -1
+    if operation >= PICK:
+        if operation == PICK:
+            return _pack(pick(algebra, phi[a], phi[b]), -1, -1)
+        if operation == SPLIT:
+            left, right = split(algebra, phi[a], phi[b], c)
+            return _pack(left, right, -1)
+        if operation == UNRAKE:
+            return _pack(*unrake(algebra, phi[a], phi[b], psi[c], d))
+        low, high = divmod(e, len(algebra.single))
+        return _pack(*unjoin(algebra, psi[a], phi[b], phi[c], psi[d], low, high))
+    store = memory.psis if operation in (EDGE, JOIN) else memory.phis
+    if _is_full(store):
+        return FULL
+    out = store.rows[store.size[0]]
+    if operation == ACCEPT:
+        node_accept(algebra, np.int64(a).view(np.float64), out)
+    elif operation == EDGE:
+        edge_psi(algebra, a, b, np.int64(c).view(np.float64), out)
+    elif operation == MERGE:
+        merge(algebra, phi[a], phi[b], out)
+    elif operation == RAKE:
+        rake(algebra, phi[a], phi[b], psi[c], out)
+    else:
+        join(algebra, psi[a], phi[b], phi[c], psi[d], out)
+    return _intern(store)
+
+
+@kernel
+def apply(memory: Memory, operation: int, a: int, b: int, c: int, d: int, e: int) -> int:
+    """One operation on handles: a new handle, FULL, or an inverse's results to `unpack`."""
+    memo = memory.memo
+    key = np.int64(operation), np.int64(a), np.int64(b), np.int64(c), np.int64(d), np.int64(e)
+    digest = key[0] + 1031 * key[1] + 1_000_003 * key[2] + 998_244_353 * key[3] + 7919 * key[4] + 15_485_863 * key[5]
+    slot = (((digest ^ (digest >> 40)) * 0x2545F4914F6CDD1D) >> 44) & (_MEMO_SLOTS - 1)
+    while memo[slot, 0]:
+        if (memo[slot, 0], memo[slot, 1], memo[slot, 2], memo[slot, 3], memo[slot, 4], memo[slot, 5]) == key:
+            return memo[slot, 6]
+        slot = (slot + 1) & (_MEMO_SLOTS - 1)
+    return _remember(memory, slot, key)
+
+
+@cold_kernel
+def _remember(memory: Memory, slot: int, key: tuple[Any, ...]) -> int:
+    memo, result = memory.memo, _compute(memory, *key)
+    if result != FULL:
+        for index in range(6):
+            memo[slot, index] = key[index]
+        memo[slot, 6] = result
+        memo[-1, 0] += 1
+        if 2 * memo[-1, 0] > _MEMO_SLOTS:  # Forgetting costs only time.
+            for row in range(len(memo)):
+                memo[row, 0] = 0
+    return result
+
+
+@kernel
+def _apply_all(memory: Memory, start: int, operation: int, rows: Array) -> int:
+    """Replace each column's first operand by its result."""
+    for at in range(start, rows.shape[1]):
+        result = apply(memory, operation, rows[0, at], rows[1, at], rows[2, at], rows[3, at], rows[4, at])
+        if result == FULL:
+            return at
+        rows[0, at] = result
+    return rows.shape[1]

@@ -1,0 +1,1 @@
+"""Forests as arrays, what users attach to them, and families to generate."""

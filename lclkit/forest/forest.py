@@ -1,0 +1,101 @@
+"""A graph that is known to be a forest."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lclkit.errors import InputError, counted, listed, quoted
+from lclkit.forest.graph import Graph
+from lclkit.forest.peeling import first_cycle, peel, tree_roots
+from lclkit.jit import Array
+
+
+class Forest:
+    """An undirected forest. Get one from `read_forest`, `from_edges` or `from_networkx`.
+
+    Nodes are numbered 0..n-1 in the order of their IDs: `names[i]` is the name of node i, and
+    `ends[e]` holds the two nodes of edge e. An edge given twice is kept once, and `merged_edges`
+    says how many were dropped so. A loop or a cycle raises `InputError`.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.names, self.attributes = graph.names, graph.attributes
+        self.ends, self.merged_edges = graph.ends, 0
+        self.peeling = peel(self.ends, self.nodes)
+        if len(self.peeling.node) < self.nodes:
+            self._merge_repeated_edges(graph)
+
+    @classmethod
+    def from_edges(cls, u: Any, v: Any, nodes: int | Sequence[Any] | Array | None = None) -> "Forest":
+        """The forest with an edge from each `u[i]` to `v[i]`. Names are whole numbers or text.
+
+        `nodes` adds nodes that may be isolated: their names, or a count n for 0..n-1.
+
+        >>> Forest.from_edges([0, 1], [1, 2], nodes=4)
+        <Forest of 4 nodes in 2 trees>
+        """
+        return cls(Graph.from_edges(u, v, nodes))
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Forest":
+        """The forest of a networkx graph. Directions are ignored and attributes are kept."""
+        return cls(Graph.from_networkx(graph))
+
+    @property
+    def nodes(self) -> int:
+        return len(self.names)
+
+    @property
+    def edges(self) -> int:
+        return len(self.ends)
+
+    @property
+    def trees(self) -> int:
+        return self.nodes - self.edges
+
+    def __repr__(self) -> str:
+        return f"<Forest of {counted(self.nodes, 'node')} in {counted(self.trees, 'tree')}>"
+
+    def _merge_repeated_edges(self, graph: Graph) -> None:
+        rows = distinct_edges(graph)
+        self.ends, self.merged_edges = graph.ends[rows], len(graph.ends) - len(rows)
+        self.peeling = peel(self.ends, self.nodes)
+        if len(self.peeling.node) < self.nodes:
+            edge, cycle = first_cycle(self.ends, self.nodes)
+            through = listed(self.names[node] for node in cycle[:8]) + ", ..." * (len(cycle) > 8)
+            cause = f"not a forest: {self.describe_edge(edge)} closes a cycle of {len(cycle):,} nodes: {through}"
+            raise InputError(cause, graph.locate(rows[edge]))
+
+    def describe_node(self, node: int) -> str:
+        return f"node {quoted(self.names[node])}"
+
+    def describe_edge(self, edge: int) -> str:
+        return "edge " + " ".join(quoted(self.names[node]) for node in self.ends[edge])
+
+    @cached_property
+    def degrees(self) -> Array:
+        return np.bincount(self.ends.reshape(-1), minlength=self.nodes)
+
+    @cached_property
+    def tree_of(self) -> Array:
+        """For each node, a node that stands for its tree."""
+        return tree_roots(self.peeling)
+
+    def half_edges(self, node: Array, neighbour: Array) -> Array:
+        """The half-edge of each node on its edge to that neighbour, or -1 if there is none."""
+        if np.array_equal(node, self.ends[:, 0]) and np.array_equal(neighbour, self.ends[:, 1]):
+            return np.arange(0, 2 * self.edges, 2, dtype=np.int32)
+        parent, half = np.empty((2, self.nodes), np.int32)
+        parent[self.peeling.node], half[self.peeling.node] = self.peeling.parent, self.peeling.half
+        down = np.where(parent[neighbour] == node, half[neighbour] ^ 1, -1)
+        return np.where((node < 0) | (neighbour < 0), -1, np.where(parent[node] == neighbour, half[node], down))
+
+
+def distinct_edges(graph: Graph) -> Array:
+    """The first row of each edge, whichever way round it is given. A loop is refused."""
+    low, high = graph.ends.min(axis=1), graph.ends.max(axis=1)
+    for row in np.flatnonzero(low == high)[:1]:
+        raise InputError(f"node {quoted(graph.names[low[row]])} has a loop", graph.locate(row))
+    return np.sort(np.unique(low.astype(np.int64) << 32 | high, return_index=True)[1])

@@ -1,0 +1,89 @@
+"""Families of trees. Each is a rule for the parent of nodes 1..n-1, always an earlier node."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lclkit import limits
+from lclkit.errors import InputError, check_choice
+from lclkit.forest import arrow
+from lclkit.forest.forest import Forest
+from lclkit.forest.graph import Graph, Marks
+from lclkit.forest.names import Names
+from lclkit.jit import Array, kernel, run
+
+
+def _biregular(node: Array, active: int, passive: int) -> tuple[Array, Array]:
+    """Parents in breadth-first order, and whether each node is passive. The root is active."""
+    size = int(node.max(initial=0)) + 1
+    parent, side = np.zeros(size, np.int64), np.zeros(size, np.int8)
+    run(_grow_biregular, parent, side, active, passive, work=size)
+    return parent[node], side[node]
+
+
+@kernel
+def _grow_biregular(parent: Array, side: Array, active: int, passive: int) -> None:
+    above, room = 0, active
+    for node in range(1, len(parent)):
+        if room == 0:
+            above += 1
+            room = (passive if side[above] else active) - 1
+        parent[node], side[node] = above, 1 - side[above]
+        room -= 1
+
+
+def _uniform(node: Array, random: np.random.Generator) -> Array:
+    """Aldous's construction: with shuffled names, every labeled tree is equally likely."""
+    sizes = np.diff(np.r_[np.flatnonzero(node == 0), len(node)])
+    return np.minimum(node - 1, random.integers(np.repeat(sizes, sizes)))
+
+
+_Rule = Callable[[Array, int, int, np.random.Generator], Array]
+FAMILIES: dict[str, _Rule] = {
+    "path": lambda node, degree, passive, random: node - 1,
+    "star": lambda node, degree, passive, random: 0 * node,
+    "caterpillar": lambda node, degree, passive, random: (node - 1) // (degree - 1) * (degree - 1),
+    "balanced": lambda node, degree, passive, random: (node - 1) // (degree - 1),
+    "random": lambda node, degree, passive, random: random.integers(np.maximum(node, 1)),
+    "uniform": lambda node, degree, passive, random: _uniform(node, random),
+    "biregular": lambda node, degree, passive, random: _biregular(node, degree, passive)[0],
+}
+
+
+def generate(
+    family: str,
+    nodes: int,
+    *,
+    trees: int = 1,
+    degree: int = 3,
+    passive_degree: int = 3,
+    seed: int = 0,
+    shuffle: bool = False,
+) -> Forest:
+    """A forest of `trees` trees of one family, as equal in size as `nodes` allows.
+
+    A biregular forest has the attribute `side`: `active` or `passive`.
+    """
+    check_choice("family", family, FAMILIES)
+    limits.NODES.check(nodes)
+    if not 1 <= trees <= nodes or min(degree, passive_degree) < 2 or seed < 0:
+        raise InputError("a forest needs 1 <= trees <= nodes, degrees of 2 or more, and a seed of 0 or more")
+    random = np.random.default_rng(seed)
+    sizes = np.full(trees, nodes // trees) + (np.arange(trees) < nodes % trees)
+    first = np.repeat(np.cumsum(sizes) - sizes, sizes)
+    node = np.arange(nodes) - first
+    degree, passive_degree = min(degree, nodes + 1), min(passive_degree, nodes + 1)
+    parent = FAMILIES[family](node, degree, passive_degree, random)
+    ends = np.stack([first + parent, first + node], axis=1, dtype=np.int32, casting="unsafe")[node > 0]
+    name = np.arange(nodes, dtype=np.int32)
+    if shuffle or family == "uniform":
+        random.shuffle(name)
+        ends = name[ends[random.permutation(len(ends))]]
+        ends = np.where(random.random((len(ends), 1)) < 0.5, ends, ends[:, ::-1])
+
+    def sides() -> Marks:
+        side = _biregular(node, degree, passive_degree)[1]
+        return Marks(name, np.full(nodes, -1), arrow.take(arrow.texts(["active", "passive"]), side))
+
+    attributes = {"side": sides} if family == "biregular" else {}
+    return Forest(Graph(Names(range(nodes)), ends, attributes=attributes))

@@ -1,0 +1,105 @@
+"""Edges as a reader or a caller gives them, before anything is known about cycles."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lclkit import limits
+from lclkit.errors import InputError, Place, quoted
+from lclkit.forest import arrow
+from lclkit.forest.arrow import Values
+from lclkit.forest.names import Names, number_nodes
+from lclkit.jit import Array
+
+Locator = Callable[[int], Place | None]
+"""From a row's number to where it stands in its file."""
+
+
+def nowhere(row: int) -> None:
+    """The locator of rows that come from no file."""
+
+
+class Marks(NamedTuple):
+    """Inputs or weights. Row i is about `node[i]`, or its half-edge to `neighbour[i]` unless -1."""
+
+    node: Array
+    neighbour: Array
+    values: Values
+    locate: Locator = nowhere
+
+
+Attributes = Mapping[str, Callable[[], Marks]]
+"""The columns or attributes that came with a graph, by name. Each is read on demand."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    names: Names
+    ends: Array
+    locate: Locator = nowhere
+    attributes: Attributes = field(default_factory=dict)
+
+    @classmethod
+    def from_columns(cls, u: Values, v: Values, nodes: Values, locate: Locator = nowhere) -> "Graph":
+        names, (tails, heads, _) = number_nodes([u, v, nodes])
+        return cls(names, np.stack([tails, heads], axis=1), locate)
+
+    @classmethod
+    def from_edges(cls, u: Any, v: Any, nodes: Any = None) -> "Graph":
+        if isinstance(nodes, Integral):
+            limits.NODES.check(int(nodes))
+            nodes = np.arange(int(nodes))
+        tails, heads, extra = (_column(names) for names in (u, v, () if nodes is None else nodes))
+        if len(tails) != len(heads):
+            raise InputError(f"u has {len(tails):,} ends and v has {len(heads):,}; each edge needs both")
+        return cls.from_columns(tails, heads, extra)
+
+    @classmethod
+    def from_records(
+        cls,
+        nodes: Mapping[Hashable, Mapping[str, Any]],
+        edges: Sequence[tuple[Hashable, Hashable, Mapping[str, Any]]],
+        place: Place | None = None,
+    ) -> "Graph":
+        """A graph from nodes and edges with attribute dictionaries, as networkx holds them."""
+        spelled: dict[str, Hashable] = {}
+        for node in nodes:
+            if spelled.setdefault(str(node), node) is not node:
+                raise InputError(f"two different nodes are both written {quoted(node)}", place)
+        names, (rank,) = number_nodes([arrow.texts(spelled)])
+        objects = list(nodes)
+        names.objects = [objects[position] for position in np.argsort(rank)]
+        index = dict(zip(nodes, rank.tolist(), strict=True))
+        ends = np.array([(index[u], index[v]) for u, v, _ in edges], np.int32).reshape(-1, 2)
+        records = [(index[node], -1, data) for node, data in nodes.items() if data]
+        records += [(index[u], index[v], data) for u, v, data in edges if data]
+
+        def marks(key: str) -> Marks:
+            rows = [row for row in records if row[2].get(key) is not None]
+            node, neighbour = np.array([row[:2] for row in rows], np.int64).reshape(-1, 2).T
+            return Marks(node, neighbour, arrow.texts(str(row[2][key]) for row in rows), lambda _: place)
+
+        keys = dict.fromkeys(key for _, _, data in records for key in data)
+        return cls(names, ends, lambda _: place, {key: lambda key=key: marks(key) for key in keys})  # type: ignore[misc]
+
+    @classmethod
+    def from_networkx(cls, graph: Any, place: Place | None = None) -> "Graph":
+        return cls.from_records(dict(graph.nodes(data=True)), list(graph.edges(data=True)), place)
+
+
+def _column(names: Iterable[Any]) -> Values:
+    if hasattr(names, "__array__"):
+        array = np.asarray(names)
+        if array.ndim != 1:
+            raise InputError(f"node names come in a flat array, not one of shape {array.shape}")
+        if array.dtype.kind == "i" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
+            return arrow.to_arrow(array if array.dtype.kind == "i" else array.astype(np.int64))
+        names = array.tolist()
+    names = list(names)
+    for name in names:
+        if not isinstance(name, str | Integral):
+            raise InputError(f"a node's name is a whole number or text, not {quoted(repr(name))}")
+    return arrow.texts(map(str, names))

@@ -1,0 +1,172 @@
+"""A problem on one forest, with its inputs and weights checked and laid out as arrays."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from lclkit.errors import InputError, listed, quoted, suggestion
+from lclkit.forest import arrow
+from lclkit.forest.arrow import Values
+from lclkit.forest.forest import Forest
+from lclkit.forest.graph import Locator, Marks
+from lclkit.jit import Array
+from lclkit.language.problem import Problem
+
+log = logging.getLogger(__name__)
+
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """What every engine and the validator start from.
+
+    `inputs` holds an index into Σ_in for each node in vertex form, else for each half-edge.
+    An array that would be the same everywhere is a broadcast view, which takes no memory.
+    """
+
+    problem: Problem
+    forest: Forest
+    inputs: Array
+    node_weights: Array
+    edge_weights: Array
+
+    @property
+    def node_inputs(self) -> Array:
+        return self.inputs if self.problem.vertex_form else uniform(0, self.forest.nodes)
+
+    @property
+    def half_inputs(self) -> Array:
+        return uniform(0, 2 * self.forest.edges) if self.problem.vertex_form else self.inputs
+
+
+def uniform(value: float, size: int) -> Array:
+    return np.broadcast_to(np.int16(value) if isinstance(value, int) else value, size)
+
+
+def compact(array: Array) -> Array:
+    """One element of a `uniform` array, and all of any other."""
+    return array[:1].copy() if array.strides == (0,) else array
+
+
+def make_instance(
+    problem: Problem, forest: Forest, inputs: Marks | None = None, weights: Marks | None = None
+) -> Instance:
+    if problem.max_degree is not None and forest.peeling.max_degree > problem.max_degree:
+        node = int(forest.degrees.argmax())
+        cause = f"{forest.describe_node(node)} has degree {forest.degrees[node]:,}"
+        raise InputError(f"{cause}, but the spec says `max degree {problem.max_degree}`", problem.place)
+    return Instance(problem, forest, _inputs(problem, forest, inputs), *_weights(problem, forest, weights))
+
+
+def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
+    size = forest.nodes if problem.vertex_form else 2 * forest.edges
+    default = problem.default_input if problem.inputs else 0
+    if marks is None:
+        if default is None and size:
+            cause = f"the spec has no default input, so it needs --inputs with {listed(problem.inputs)}"
+            raise InputError(cause, problem.place)
+        return uniform(default or 0, size)
+    if not problem.inputs:
+        raise InputError("inputs were given, but the spec declares no `inputs`", marks.locate(0))
+    labels = label_indices(marks.values, problem.inputs, "input", marks.locate)
+    halves = _half_edges(forest, marks)
+    inputs = np.full(forest.nodes, -1 if default is None else default, np.int16)
+    _assign(inputs, np.where(halves < 0, marks.node, -1), labels, marks, forest.describe_node)
+    if problem.vertex_form:
+        for row in np.flatnonzero(halves >= 0)[:1]:
+            raise InputError("a `vertex:` spec takes one input a node, not one a half-edge", marks.locate(row))
+    else:
+        inputs = inputs[forest.ends.reshape(-1)]
+        _assign(inputs, halves, labels, marks, lambda half: forest.describe_edge(half // 2))
+    for missing in np.flatnonzero(inputs < 0)[:1]:
+        node = missing if problem.vertex_form else forest.ends.reshape(-1)[missing]
+        place = marks.locate(0)
+        cause = f"{forest.describe_node(node)} lacks an input, and the spec has no default"
+        raise InputError(cause, place and place._replace(line=0))
+    return inputs
+
+
+def _weights(problem: Problem, forest: Forest, marks: Marks | None) -> tuple[Array, Array]:
+    if marks is None:
+        return uniform(1.0, forest.nodes), uniform(1.0, forest.edges)
+    numbers, halves = _numbers(marks), _half_edges(forest, marks)
+    on_nodes, on_edges = np.where(halves < 0, marks.node, -1), halves >> 1
+    read = [any(line.slope for line in lines) for lines in (problem.node_lines, problem.edge_lines)]
+    given = [bool((targets >= 0).any()) for targets in (on_nodes, on_edges)]
+    if any(given) and not any(r and g for r, g in zip(read, given, strict=True)):
+        kind = "node" if given[0] else "edge"
+        log.warning("the weights are on %ss, and no %s line of the spec has `weight` in its cost", kind, kind)
+    node_weights, edge_weights = uniform(1.0, forest.nodes), uniform(1.0, forest.edges)
+    if given[0]:
+        _assign(node_weights := np.ones(forest.nodes), on_nodes, numbers, marks, forest.describe_node)
+    if given[1]:
+        _assign(edge_weights := np.ones(forest.edges), on_edges, numbers, marks, forest.describe_edge)
+    return node_weights, edge_weights
+
+
+def _half_edges(forest: Forest, marks: Marks) -> Array:
+    on_edge = marks.neighbour >= 0
+    if not on_edge.any():
+        return marks.neighbour
+    halves = forest.half_edges(marks.node, marks.neighbour)
+    for row in np.flatnonzero(on_edge & (halves < 0))[:1]:
+        u, v = (quoted(forest.names[ends[row]]) for ends in (marks.node, marks.neighbour))
+        raise InputError(f"the forest has no edge {u} {v}", marks.locate(row))
+    return halves
+
+
+def _assign(array: Array, targets: Array, values: Array, marks: Marks, describe: Callable[[int], str]) -> None:
+    """Set `array[targets] = values` where the target is not -1. Two rows must not disagree."""
+    rows = np.flatnonzero(targets >= 0)
+    targets, values = targets[rows], values[rows]
+    array[targets] = values
+    for clash in np.flatnonzero(array[targets] != values)[:1]:
+        first, last = rows[clash], rows[targets == targets[clash]][-1]
+        both = " and ".join(quoted(marks.values[int(row)].as_py()) for row in (first, last))
+        raise InputError(f"{describe(targets[clash])} is given both {both}", marks.locate(last))
+
+
+def label_indices(values: Values, known: Sequence[str], noun: str, locate: Locator) -> Array:
+    """Where each value stands in `known`. Any other value is refused."""
+    indices = arrow.positions(values, arrow.texts(known))
+    unknown = np.flatnonzero(indices < 0)
+    for row in unknown:
+        label = unicodedata.normalize("NFC", str(values[int(row)].as_py()))
+        if label not in known:
+            raise InputError(f"unknown {noun} {quoted(label)}{suggestion(label, known)}", locate(row))
+        indices[row] = known.index(label)
+    return indices.astype(np.int16)
+
+
+def _numbers(marks: Marks) -> Array:
+    try:
+        numbers = arrow.to_numpy(marks.values.cast(pa.float64(), safe=False))
+    except pa.ArrowInvalid:
+        numbers = _numbers_as_typed(marks)
+    for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
+        raise InputError(f"the weight {quoted(marks.values[int(row)].as_py())} is not finite", marks.locate(row))
+    return numbers
+
+
+def _numbers_as_typed(marks: Marks) -> Array:
+    """Read decimal commas and typographic minus signs."""
+    typed = [text.replace("−", "-").strip() for text in marks.values.to_pylist()]
+    for row, text in enumerate(typed):
+        if not _NUMBER.fullmatch(text):
+            mend = "write it as in 1234.5 or 1234,5, without units or thousands separators"
+            raise InputError(f"the weight {quoted(text)} is not a number; {mend}", marks.locate(row))
+    commas = [row for row, text in enumerate(typed) if "," in text]
+    if commas and any("." in text for text in typed):
+        cause = f"the weight {quoted(typed[commas[0]])} has a comma where others have a point; use one kind"
+        raise InputError(cause, marks.locate(commas[0]))
+    if commas and all(_THOUSANDS.fullmatch(typed[row]) for row in commas):
+        cause = f"the comma in {quoted(typed[commas[0]])} may mark thousands or decimals"
+        raise InputError(f"{cause}; pass --decimal comma or --decimal point", marks.locate(commas[0]))
+    return np.array([float(text.replace(",", ".")) for text in typed])

@@ -1,0 +1,122 @@
+"""Order a forest from the leaves inward, with no adjacency lists and no recursion.
+
+Each node keeps its degree and the XOR of its neighbours and of its half-edges. Once it is a leaf,
+those name its one remaining edge. What cannot be peeled lies on a cycle or between two.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lclkit.jit import Array, kernel, prefetch, run
+
+AHEAD = 16
+"""How many steps early a kernel asks for the memory that it will need."""
+
+
+class Peeling(NamedTuple):
+    """Step i removes `node[i]`, after its children. For a root, `parent[i]` and `half[i]` are -1.
+
+    Half-edge 2e + s is end s of edge e, and `half[i]` is the node's own on the edge to its parent.
+    """
+
+    node: Array
+    parent: Array
+    half: Array
+    max_degree: int
+
+
+def peel(ends: Array, nodes: int) -> Peeling:
+    """Peel the graph whose edge e joins `ends[e]`. It is a forest if every node is removed."""
+    slots = np.zeros((nodes, 3), np.int32)
+    node, parent, half = (np.empty(nodes + 1, np.int32) for _ in range(3))
+    done, degree = run(_peel, ends.reshape(-1), slots, node, parent, half, work=6 * nodes + 3 * len(ends))
+    return Peeling(node[:done], parent[:done], half[:done], int(degree))
+
+
+@kernel
+def _peel(ends: Array, slots: Array, node: Array, parent: Array, half: Array) -> tuple[int, int]:
+    for own in range(len(ends)):
+        prefetch(slots, ends[min(own + 2 * AHEAD, len(ends) - 1)])
+        v = ends[own]
+        slots[v, 0] += 1
+        slots[v, 1] ^= ends[own ^ 1]
+        slots[v, 2] ^= own
+    queued = step = max_degree = 0
+    for v in range(len(slots)):
+        max_degree = max(max_degree, slots[v, 0])
+        node[queued] = v
+        queued += slots[v, 0] <= 1
+    while step < queued:
+        if step + 2 * AHEAD < queued:
+            prefetch(slots, node[step + 2 * AHEAD])
+            prefetch(slots, slots[node[step + AHEAD], 1])
+        v = node[step]
+        if slots[v, 0] == 0:
+            parent[step] = half[step] = -1
+        else:
+            p = parent[step] = slots[v, 1]
+            half[step] = slots[v, 2]
+            slots[p, 0] -= 1
+            slots[p, 1] ^= v
+            slots[p, 2] ^= half[step] ^ 1
+            node[queued] = p
+            queued += slots[p, 0] == 1
+        step += 1
+    return step, max_degree
+
+
+def tree_roots(peeling: Peeling) -> Array:
+    """For each node, the last node of its tree to be peeled."""
+    root = np.empty_like(peeling.node)
+    run(_spread_roots, peeling.node, peeling.parent, root, work=len(root))
+    return root
+
+
+@kernel
+def _spread_roots(node: Array, parent: Array, root: Array) -> None:
+    for step in range(len(node) - 1, -1, -1):
+        root[node[step]] = node[step] if parent[step] < 0 else root[parent[step]]
+
+
+def first_cycle(ends: Array, nodes: int) -> tuple[int, list[int]]:
+    """The first edge that closes a cycle, and the cycle's nodes in order."""
+    edge = run(_closing_edge, ends, np.arange(nodes), work=4 * len(ends))
+    before = peel(ends[:edge], nodes)
+    parent = np.empty(nodes, np.int32)
+    parent[before.node] = before.parent
+    sides = [[int(end)] for end in ends[edge]]
+    for side in sides:
+        while parent[side[-1]] >= 0:
+            side.append(int(parent[side[-1]]))
+    left, right = sides
+    while len(left) > 1 and len(right) > 1 and left[-2] == right[-2]:
+        del left[-1], right[-1]
+    return edge, left + right[-2::-1]
+
+
+def count_components(ends: Array, nodes: int) -> int:
+    """The number of connected components of any graph."""
+    leader = np.arange(nodes)
+    start = 0
+    while start < len(ends):
+        start += 1 + run(_closing_edge, ends[start:], leader, work=4 * (len(ends) - start))
+    return int(np.count_nonzero(leader == np.arange(nodes)))
+
+
+@kernel
+def _closing_edge(ends: Array, leader: Array) -> int:
+    for edge in range(len(ends)):
+        a, b = _find(leader, int(ends[edge, 0])), _find(leader, int(ends[edge, 1]))
+        if a == b:
+            return edge
+        leader[a] = b
+    return len(ends)
+
+
+@kernel
+def _find(leader: Array, v: int) -> int:
+    while leader[v] != v:
+        leader[v] = leader[leader[v]]
+        v = leader[v]
+    return v
