@@ -32,6 +32,14 @@ TRANSITIONS = Limit(4_000_000, "automaton transitions")
 LINE_BYTES = Limit(1_000_000, "bytes in a line")
 UNPACKED_RATIO = Limit(200, "times the packed size in unpacked bytes")
 NODES = Limit(1_000_000_000, "nodes")
+SPARSE6_NODES = Limit(2_000_000, "nodes in a sparse6 file")
+COUNTEREXAMPLE = Limit(1_000_000, "nodes in a counterexample")
+PICTURE = Limit(5_000, "nodes in a picture")
+
+# Defaults that an option can change.
+TYPES = 5_000
+DRAWN = 60
+VIOLATIONS = 1_000
 
 # Below this many unpacked bytes the ratio is not checked: small files of one pattern pack very well.
 UNPACKED_FLOOR = 256 * 2**20

@@ -8,7 +8,12 @@ from lclkit.mpc import Cluster, Column, where
 
 
 def follow(
-    cluster: Cluster, ids: Column, successor: Column, value: Column, combine: np.ufunc, doublings: int | None = None
+    cluster: Cluster,
+    ids: Column,
+    successor: Column,
+    value: Column,
+    combine: np.ufunc,
+    doublings: int | None = None,
 ) -> tuple[Column, Column]:
     """Each row learns the last row of its chain, and `value` combined from itself to there.
 

@@ -139,7 +139,9 @@ def edge_psi(algebra: Algebra, low_input: int, high_input: int, weight: Any, psi
     for low in range(letters):
         for high in range(letters):
             fits = algebra.letter_inputs[low_input, low] and algebra.letter_inputs[high_input, high]
-            psi[low * letters + high] = _price(algebra, algebra.edge_verdict[low, high], weight) if fits else NONE
+            psi[low * letters + high] = (
+                _price(algebra, algebra.edge_verdict[low, high], weight) if fits else NONE
+            )
 
 
 # Compression.
@@ -214,7 +216,9 @@ def join(algebra: Algebra, lower: Array, phi: Array, accept: Array, upper: Array
         for up in range(letters):
             _add_scaled(algebra, through[up], upper[up * letters : (up + 1) * letters], onward)
         for low in range(letters):
-            _add_scaled(algebra, lower[low * letters + down], onward, out[low * letters : (low + 1) * letters])
+            _add_scaled(
+                algebra, lower[low * letters + down], onward, out[low * letters : (low + 1) * letters]
+            )
 
 
 @kernel

@@ -42,7 +42,14 @@ class Automaton:
     """[letter]: the start of the nodes that use it."""
     letter_inputs: Array
     """[input, letter]: whether a half-edge with that input may carry it."""
-    letter_output: Array
+    letter_pairs: list[Pair]
+    """[letter]: its input and output; in vertex form, those of its node."""
+    start_pairs: dict[int, Pair]
+    """In vertex form, the input and output of each start. Inputs that act alike share one."""
+
+    @property
+    def letter_output(self) -> Array:
+        return np.array([output for _, output in self.letter_pairs], np.int16)
 
     @property
     def states(self) -> int:
@@ -78,7 +85,9 @@ class _Verdicts:
         if lines and key not in self._known:
             named: dict[tuple[Fraction, Fraction], int] = {}
             for line in lines:
-                named.setdefault((line.constant, line.slope), own if line.name is None else names.index(line.name))
+                named.setdefault(
+                    (line.constant, line.slope), own if line.name is None else names.index(line.name)
+                )
             options = tuple((*cost, name) for cost, name in named.items())
             self._known[key] = self.index.setdefault(options, len(self.index))
         return self._known.get(key, -1)
@@ -96,12 +105,13 @@ def all_pairs(problem: Problem) -> list[Pair]:
 def _node_edge_form(problem: Problem) -> Automaton:
     pairs, verdicts = all_pairs(problem), _Verdicts()
     builder, node_names, edge_names = Builder(pairs, problem.place), problem.node_names, problem.edge_names
-    node = builder.section(problem.node_lines, problem.max_degree, lambda lines: verdicts.of(lines, node_names))
+    node = builder.section(
+        problem.node_lines, problem.max_degree, lambda lines: verdicts.of(lines, node_names)
+    )
     edge = builder.section(problem.edge_lines, 2, lambda lines: verdicts.of(lines, edge_names))
     letters = np.flatnonzero((node.step != DEAD).any(axis=0) & (edge.step[0] != DEAD))
     limits.LETTERS.check(len(letters), problem.place)
     both = edge.step[edge.step[0, letters]][:, letters]
-    inputs, outputs = np.divmod(letters, len(problem.outputs))
     return Automaton(
         step=node.step[:, letters],
         verdict=node.verdict,
@@ -110,8 +120,9 @@ def _node_edge_form(problem: Problem) -> Automaton:
         starts=np.arange(len(node.step))[None] == 0,
         origin=np.zeros(len(node.step), np.int32),
         owner=np.zeros(len(letters), np.int32),
-        letter_inputs=np.arange(problem.input_count)[:, None] == inputs,
-        letter_output=outputs,
+        letter_inputs=np.arange(problem.input_count)[:, None] == letters // len(problem.outputs),
+        letter_pairs=[pairs[letter] for letter in letters],
+        start_pairs={},
     )
 
 
@@ -165,7 +176,9 @@ def _vertex_form(problem: Problem) -> Automaton:
     start, kind_of = np.cumsum(sizes) - sizes, np.array(letter_kind, np.int32)
     step = np.full((len(verdict), len(letter_kind)), DEAD, np.int32)
     for kind, block in enumerate(blocks):
-        step[start[kind] : start[kind] + len(block), kind_of == kind] = np.where(block < 0, DEAD, block + start[kind])
+        step[start[kind] : start[kind] + len(block), kind_of == kind] = np.where(
+            block < 0, DEAD, block + start[kind]
+        )
     starts = np.zeros((problem.input_count, len(verdict)), bool)
     starts[:, start] = takes
     edge_verdict = np.full((len(letter_kind), len(letter_kind)), -1)
@@ -180,5 +193,6 @@ def _vertex_form(problem: Problem) -> Automaton:
         origin=np.repeat(start, sizes),
         owner=start[kind_of],
         letter_inputs=np.ones((1, len(letter_kind)), bool),
-        letter_output=np.array([kinds[kind][1] for kind in letter_kind], np.int32),
+        letter_pairs=[kinds[kind] for kind in letter_kind],
+        start_pairs=dict(zip(start.tolist(), kinds, strict=True)),
     )

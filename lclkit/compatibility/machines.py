@@ -42,7 +42,9 @@ class Builder:
         """Which of the pairs the pattern takes."""
         if pattern not in self._members:
             self._spend(len(self._inputs) // 200)
-            self._members[pattern] = _bits(pattern.inputs)[self._inputs] & _bits(pattern.outputs)[self._outputs]
+            self._members[pattern] = (
+                _bits(pattern.inputs)[self._inputs] & _bits(pattern.outputs)[self._outputs]
+            )
         return self._members[pattern]
 
     def section(
@@ -59,7 +61,11 @@ class Builder:
         for start, (machine, column) in zip(starts, parts, strict=False):
             blocks.append(np.where(machine.step < 0, DEAD, machine.step + start)[:, column[classes]])
         moves = np.concatenate(blocks).T
-        matches = [line if found >= 0 else None for line, (m, _) in zip(lines, parts, strict=True) for found in m.verdict]
+        matches = [
+            line if found >= 0 else None
+            for line, (m, _) in zip(lines, parts, strict=True)
+            for found in m.verdict
+        ]
 
         def successors(state: bytes) -> list[bytes | None]:
             rows = moves[:, np.frombuffer(state, np.int32)]
@@ -98,10 +104,14 @@ class Builder:
                 elif room[item][1]:
                     yield counts
 
-        def successors(state: tuple[frozenset[_Counts], _Counts]) -> list[tuple[frozenset[_Counts], _Counts] | None]:
+        def successors(
+            state: tuple[frozenset[_Counts], _Counts],
+        ) -> list[tuple[frozenset[_Counts], _Counts] | None]:
             dealings, tally = state
             self._spend(len(items) + len(dealings) * sum(map(len, items)) * (1 + len(bounds) // 16))
-            following = [frozenset(d for counts in dealings for d in deal(counts, takers)) for takers in items]
+            following = [
+                frozenset(d for counts in dealings for d in deal(counts, takers)) for takers in items
+            ]
             return [
                 (after, tally and tuple(map(_advance, tally, hits, counters.values()))) if after else None
                 for after, hits in zip(following, counted, strict=True)

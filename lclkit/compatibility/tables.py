@@ -9,7 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lclkit.compatibility.algebra import Algebra, edge_psi, join, merge, node_accept, pick, rake, split, unjoin, unrake
+from lclkit.compatibility.algebra import (
+    Algebra,
+    edge_psi,
+    join,
+    merge,
+    node_accept,
+    pick,
+    rake,
+    split,
+    unjoin,
+    unrake,
+)
 from lclkit.jit import Array, cold_kernel, kernel, run
 
 ACCEPT, EDGE, MERGE, RAKE, JOIN, PICK, SPLIT, UNRAKE, UNJOIN = range(1, 10)
@@ -43,7 +54,9 @@ class Tables:
     def __init__(self, algebra: Algebra) -> None:
         states, letters = algebra.step.shape
         self.algebra, self._effort = algebra, (states + letters) * (letters + 1)
-        self.memory = Memory(algebra, _store(states), _store(letters**2), np.zeros((_MEMO_SLOTS + 1, 8), np.int64))
+        self.memory = Memory(
+            algebra, _store(states), _store(letters**2), np.zeros((_MEMO_SLOTS + 1, 8), np.int64)
+        )
         self._units = self.intern("phis", algebra.units)
 
     def unit(self, inputs: Array) -> Array:
@@ -73,8 +86,12 @@ class Tables:
     def unrake(self, phi: Array, accept: Array, psi: Array, wanted: Array) -> tuple[Array, ...]:
         return self._undo(UNRAKE, phi, accept, psi, wanted)
 
-    def unjoin(self, lower: Array, phi: Array, accept: Array, upper: Array, low: Array, high: Array) -> tuple[Array, ...]:
-        return self._undo(UNJOIN, lower, phi, accept, upper, np.where(low < 0, -1, low * len(self.algebra.single) + high))
+    def unjoin(
+        self, lower: Array, phi: Array, accept: Array, upper: Array, low: Array, high: Array
+    ) -> tuple[Array, ...]:
+        return self._undo(
+            UNJOIN, lower, phi, accept, upper, np.where(low < 0, -1, low * len(self.algebra.single) + high)
+        )
 
     def verdict(self, state: Array, *letters: Array) -> Array:
         """How a node in `state` is satisfied once it has these last half-edges too."""
@@ -117,7 +134,10 @@ class Tables:
         for row, operand in zip(rows, operands, strict=False):
             row[:] = operand
         states, letters = self.algebra.step.shape
-        effort = self._effort * (letters if operation == JOIN else 1) + states**2 * (operation in (MERGE, SPLIT)) // 8
+        effort = (
+            self._effort * (letters if operation == JOIN else 1)
+            + states**2 * (operation in (MERGE, SPLIT)) // 8
+        )
         self.drive(_apply_all, rows.shape[1], operation, rows, effort=effort)
         return rows[0]
 
@@ -219,7 +239,14 @@ def apply(memory: Memory, operation: int, a: int, b: int, c: int, d: int, e: int
     """One operation on handles: a new handle, FULL, or an inverse's results to `unpack`."""
     memo = memory.memo
     key = np.int64(operation), np.int64(a), np.int64(b), np.int64(c), np.int64(d), np.int64(e)
-    digest = key[0] + 1031 * key[1] + 1_000_003 * key[2] + 998_244_353 * key[3] + 7919 * key[4] + 15_485_863 * key[5]
+    digest = (
+        key[0]
+        + 1031 * key[1]
+        + 1_000_003 * key[2]
+        + 998_244_353 * key[3]
+        + 7919 * key[4]
+        + 15_485_863 * key[5]
+    )
     slot = (((digest ^ (digest >> 40)) * 0x2545F4914F6CDD1D) >> 44) & (_MEMO_SLOTS - 1)
     while memo[slot, 0]:
         if (memo[slot, 0], memo[slot, 1], memo[slot, 2], memo[slot, 3], memo[slot, 4], memo[slot, 5]) == key:

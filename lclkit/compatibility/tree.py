@@ -8,9 +8,9 @@ import numpy as np
 
 from lclkit.compatibility.algebra import NONE, make_algebra
 from lclkit.compatibility.automaton import compile_problem
-from lclkit.forest.costs import Cost, choose_scale
 from lclkit.compatibility.tables import Tables
 from lclkit.errors import InputError, quoted
+from lclkit.forest.costs import Cost, choose_scale
 from lclkit.forest.instance import Instance, uniform
 from lclkit.jit import Array
 
@@ -35,7 +35,10 @@ class CompatibilityTree:
         """`direction` is 1 to minimise the cost, -1 to maximise it, and 0 to ignore it."""
         self.instance, self.direction = instance, direction
         self.automaton = compile_problem(instance.problem)
-        self.node_weights, self.edge_weights = uniform(0.0, instance.forest.nodes), uniform(0.0, instance.forest.edges)
+        self.node_weights, self.edge_weights = (
+            uniform(0.0, instance.forest.nodes),
+            uniform(0.0, instance.forest.edges),
+        )
         prices = None
         if direction:
             self._scale = choose_scale(instance)
@@ -61,14 +64,17 @@ class CompatibilityTree:
     def ports(self, v: Any) -> list[Any]:
         """The neighbours of node `v`, in the order of the tuples in `phi(v)`."""
         forest = self.instance.forest
-        return [forest.names[forest.ends.flat[half ^ 1]] for half in self._half_edges(self._node(v))]
+        return [
+            forest.names[forest.ends.flat[half ^ 1]]
+            for half in self._half_edges(self.instance.forest.node(v))
+        ]
 
     def phi(self, v: Any) -> set[tuple[str, ...]]:
         """The outputs that C_V allows on the half-edges of node `v`, given their inputs.
 
         In vertex form an output is `own:neighbour`, the labels at both ends of the half-edge.
         """
-        node, automaton = self._node(v), self.automaton
+        node, automaton = self.instance.forest.node(v), self.automaton
         ways = [(state, ()) for state in np.flatnonzero(automaton.starts[self.instance.node_inputs[node]])]
         for half in self._half_edges(node):
             choices = list(self._choices(half))
@@ -84,7 +90,7 @@ class CompatibilityTree:
 
     def psi(self, e: tuple[Any, Any]) -> set[tuple[str, str]]:
         """The outputs that C_E allows at the two ends of edge `e = (u, v)`, in that order."""
-        u, v = (np.array([self._node(end)]) for end in e)
+        u, v = (np.array([self.instance.forest.node(end)]) for end in e)
         (half,) = self.instance.forest.half_edges(u, v)
         if half < 0:
             raise InputError(f"the forest has no edge {quoted(e[0])} {quoted(e[1])}")
@@ -92,20 +98,18 @@ class CompatibilityTree:
             return {(f"{a}:{b}", f"{b}:{a}") for _, _, a, b in self._agreements(half)}
         return {(a, b) for _, _, a, b in self._agreements(half)}
 
-    def _node(self, name: Any) -> int:
-        (node,) = self.instance.forest.names.find_objects([name])
-        if node < 0:
-            raise InputError(f"the forest has no node {quoted(name)}")
-        return int(node)
-
     def _half_edges(self, node: int) -> Array:
         return np.flatnonzero(self.instance.forest.ends.reshape(-1) == node)
 
-    def _letters(self, half: int) -> Iterator[tuple[int, str]]:
+    def allowed_letters(self, half: int) -> Array:
+        """Which letters the inputs allow on a half-edge."""
         automaton, instance = self.automaton, self.instance
         starts = automaton.starts[instance.node_inputs[instance.forest.ends.flat[half]]]
-        for letter in np.flatnonzero(automaton.letter_inputs[instance.half_inputs[half]] & starts[automaton.owner]):
-            yield letter, instance.problem.outputs[automaton.letter_output[letter]]
+        return automaton.letter_inputs[instance.half_inputs[half]] & starts[automaton.owner]
+
+    def _letters(self, half: int) -> Iterator[tuple[int, str]]:
+        for letter in np.flatnonzero(self.allowed_letters(half)):
+            yield letter, self.instance.problem.outputs[self.automaton.letter_pairs[letter][1]]
 
     def _agreements(self, half: int) -> Iterator[tuple[int, int, str, str]]:
         for own, a in self._letters(half):
@@ -125,10 +129,17 @@ class CompatibilityTree:
         node_names, cost = self._best_options(lettering.verdicts, self.node_weights)
         edge_names = uniform(-1, len(letters))
         if problem.edge_names or any(line.constant or line.slope for line in problem.edge_lines):
-            verdicts = np.pad(self.algebra.edge_verdict, (0, 1), constant_values=-1)[letters[:, 0], letters[:, 1]]
+            verdicts = np.pad(self.algebra.edge_verdict, (0, 1), constant_values=-1)[
+                letters[:, 0], letters[:, 1]
+            ]
             edge_names, edge_cost = self._best_options(verdicts, self.edge_weights)
             cost += edge_cost
-        return outputs, node_names, edge_names, self._scale.total(self.direction * cost) if self.direction else None
+        return (
+            outputs,
+            node_names,
+            edge_names,
+            self._scale.total(self.direction * cost) if self.direction else None,
+        )
 
     def _best_options(self, verdicts: Array, weights: Array) -> tuple[Array, float]:
         prices = self.algebra.prices

@@ -23,6 +23,7 @@ class Forest:
     def __init__(self, graph: Graph) -> None:
         self.names, self.attributes = graph.names, graph.attributes
         self.ends, self.merged_edges = graph.ends, 0
+        self.networkx_graph: Any = None
         self.peeling = peel(self.ends, self.nodes)
         if len(self.peeling.node) < self.nodes:
             self._merge_repeated_edges(graph)
@@ -41,7 +42,9 @@ class Forest:
     @classmethod
     def from_networkx(cls, graph: Any) -> "Forest":
         """The forest of a networkx graph. Directions are ignored and attributes are kept."""
-        return cls(Graph.from_networkx(graph))
+        forest = cls(Graph.from_networkx(graph))
+        forest.networkx_graph = graph
+        return forest
 
     @property
     def nodes(self) -> int:
@@ -65,8 +68,17 @@ class Forest:
         if len(self.peeling.node) < self.nodes:
             edge, cycle = first_cycle(self.ends, self.nodes)
             through = listed(self.names[node] for node in cycle[:8]) + ", ..." * (len(cycle) > 8)
-            cause = f"not a forest: {self.describe_edge(edge)} closes a cycle of {len(cycle):,} nodes: {through}"
+            cause = (
+                f"not a forest: {self.describe_edge(edge)} closes a cycle of {len(cycle):,} nodes: {through}"
+            )
             raise InputError(cause, graph.locate(rows[edge]))
+
+    def node(self, name: Any) -> int:
+        """The number of the node with that name."""
+        (node,) = self.names.find_objects([name])
+        if node < 0:
+            raise InputError(f"the forest has no node {quoted(name)}")
+        return int(node)
 
     def describe_node(self, node: int) -> str:
         return f"node {quoted(self.names[node])}"
@@ -90,7 +102,9 @@ class Forest:
         parent, half = np.empty((2, self.nodes), np.int32)
         parent[self.peeling.node], half[self.peeling.node] = self.peeling.parent, self.peeling.half
         down = np.where(parent[neighbour] == node, half[neighbour] ^ 1, -1)
-        return np.where((node < 0) | (neighbour < 0), -1, np.where(parent[node] == neighbour, half[node], down))
+        return np.where(
+            (node < 0) | (neighbour < 0), -1, np.where(parent[node] == neighbour, half[node], down)
+        )
 
 
 def distinct_edges(graph: Graph) -> Array:

@@ -56,13 +56,21 @@ def compact(array: Array) -> Array:
 
 
 def make_instance(
-    problem: Problem, forest: Forest, inputs: Marks | None = None, weights: Marks | None = None
+    problem: Problem,
+    forest: Forest,
+    inputs: Marks | None = None,
+    weights: Marks | None = None,
+    before: Instance | None = None,
 ) -> Instance:
+    """Where inputs or weights are not given, those of the instance `before` hold, or else the defaults."""
     if problem.max_degree is not None and forest.peeling.max_degree > problem.max_degree:
         node = int(forest.degrees.argmax())
         cause = f"{forest.describe_node(node)} has degree {forest.degrees[node]:,}"
         raise InputError(f"{cause}, but the spec says `max degree {problem.max_degree}`", problem.place)
-    return Instance(problem, forest, _inputs(problem, forest, inputs), *_weights(problem, forest, weights))
+    labels = before.inputs if before and inputs is None else _inputs(problem, forest, inputs)
+    if before and weights is None:
+        return Instance(problem, forest, labels, before.node_weights, before.edge_weights)
+    return Instance(problem, forest, labels, *_weights(problem, forest, weights))
 
 
 def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
@@ -81,7 +89,9 @@ def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
     _assign(inputs, np.where(halves < 0, marks.node, -1), labels, marks, forest.describe_node)
     if problem.vertex_form:
         for row in np.flatnonzero(halves >= 0)[:1]:
-            raise InputError("a `vertex:` spec takes one input a node, not one a half-edge", marks.locate(row))
+            raise InputError(
+                "a `vertex:` spec takes one input a node, not one a half-edge", marks.locate(row)
+            )
     else:
         inputs = inputs[forest.ends.reshape(-1)]
         _assign(inputs, halves, labels, marks, lambda half: forest.describe_edge(half // 2))
@@ -122,7 +132,9 @@ def _half_edges(forest: Forest, marks: Marks) -> Array:
     return halves
 
 
-def _assign(array: Array, targets: Array, values: Array, marks: Marks, describe: Callable[[int], str]) -> None:
+def _assign(
+    array: Array, targets: Array, values: Array, marks: Marks, describe: Callable[[int], str]
+) -> None:
     """Set `array[targets] = values` where the target is not -1. Two rows must not disagree."""
     rows = np.flatnonzero(targets >= 0)
     targets, values = targets[rows], values[rows]
@@ -151,7 +163,9 @@ def _numbers(marks: Marks) -> Array:
     except pa.ArrowInvalid:
         numbers = _numbers_as_typed(marks)
     for row in np.flatnonzero(~np.isfinite(numbers))[:1]:
-        raise InputError(f"the weight {quoted(marks.values[int(row)].as_py())} is not finite", marks.locate(row))
+        raise InputError(
+            f"the weight {quoted(marks.values[int(row)].as_py())} is not finite", marks.locate(row)
+        )
     return numbers
 
 

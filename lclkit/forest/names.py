@@ -34,6 +34,10 @@ class Names(Sequence[Any]):
             return self.objects[node]
         return self._values[node] if isinstance(self._values, range) else self._values[int(node)].as_py()
 
+    def same_as(self, other: "Names") -> bool:
+        every = np.arange(len(self))
+        return len(self) == len(other) and self.take(every).equals(other.take(every))
+
     def take(self, nodes: Array) -> Values:
         if isinstance(self._values, range):
             return arrow.to_arrow(np.add(nodes, self._values.start, dtype=np.int64))
@@ -47,7 +51,7 @@ class Names(Sequence[Any]):
         known = self._values
         if arrow.is_text(names) and (isinstance(known, range) or not arrow.is_text(known)):
             names = plain_integers(names)
-        if arrow.is_text(names) or not (isinstance(known, range) or len(known) and not arrow.is_text(known)):
+        if arrow.is_text(names) or not (isinstance(known, range) or (len(known) and not arrow.is_text(known))):
             return arrow.positions(names, self.take(np.arange(len(self))))
         numbers = arrow.to_numpy(names)
         if isinstance(known, range):

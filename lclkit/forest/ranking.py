@@ -12,15 +12,21 @@ _MINUS, _ZERO = ord("-"), ord("0")
 
 def plain_integers(text: Values) -> Values:
     """`text` as numbers if each is spelled as Python prints it (`007` is not), else unchanged."""
-    numbers = np.empty(len(text), np.int64)
-    plain = run(_parse_integers, *arrow.text_buffers(text), numbers, work=4 * len(text))
-    return arrow.to_arrow(numbers) if plain else text
+    numbers = integer_cells(text, np.arange(len(text)))
+    return text if numbers is None else numbers
+
+
+def integer_cells(text: Values, cells: Array) -> "Values | None":
+    """Some elements of `text` as numbers, if all of those are plain integers."""
+    numbers = np.empty(len(cells), np.int64)
+    plain = run(_parse_integers, *arrow.text_buffers(text), cells, numbers, work=4 * len(cells))
+    return arrow.to_arrow(numbers) if plain else None
 
 
 @kernel
-def _parse_integers(offsets: Array, data: Array, numbers: Array) -> bool:
+def _parse_integers(offsets: Array, data: Array, cells: Array, numbers: Array) -> bool:
     for row in range(len(numbers)):
-        start, stop = offsets[row], offsets[row + 1]
+        start, stop = offsets[cells[row]], offsets[cells[row] + 1]
         negative = stop > start and data[start] == _MINUS
         first = start + 1 if negative else start
         if not 0 < stop - first <= 18 or (data[first] == _ZERO and stop - start > 1):

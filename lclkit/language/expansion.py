@@ -115,7 +115,9 @@ def _section(scope: Scope, section: str, nodes: list[Node], bounded: bool) -> tu
         if own is None and section == "vertex:":
             raise scope.source.error(node, "a vertex line starts with the node's own label and a colon")
         if own is not None and section != "vertex:":
-            raise scope.source.error(own, "a colon belongs in `vertex:` lines; a section starts on its own line")
+            raise scope.source.error(
+                own, "a colon belongs in `vertex:` lines; a section starts on its own line"
+            )
         if name is not None and section == "vertex:":
             raise scope.source.error(name, "a vertex line takes no name: its label is the node's name")
         if (name is None) != (nodes[0].children[2] is None):
@@ -123,7 +125,9 @@ def _section(scope: Scope, section: str, nodes: list[Node], bounded: bool) -> tu
         for line in _lines(scope, node):
             if not bounded and simple_tests(line.condition) is None:
                 cause = "this condition needs `max degree`: only a count or its remainder, "
-                raise scope.source.error(node.children[5], cause + "compared with a constant, works at any degree")
+                raise scope.source.error(
+                    node.children[5], cause + "compared with a constant, works at any degree"
+                )
             if section == "edge:" and not _can_take_two(line.items):
                 raise scope.source.error(node, "an edge line must be able to take exactly two half-edges")
             lines.append(line)

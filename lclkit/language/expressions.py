@@ -146,7 +146,11 @@ class Scope:
         if token.isascii() and token.removeprefix("-").isdigit():
             limits.DIGITS.check(len(token.removeprefix("-")), self.source.place(token))
             return int(token)
-        mend = f"; did you mean `count({token})`?" if token in self.outputs else suggestion(token, self.variables)
+        mend = (
+            f"; did you mean `count({token})`?"
+            if token in self.outputs
+            else suggestion(token, self.variables)
+        )
         raise self.source.error(token, f"unknown parameter or variable {quoted(token)}{mend}")
 
     def _apply(self, node: Node, symbol: str, left: Term, right: Term) -> Term:

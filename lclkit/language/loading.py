@@ -38,7 +38,7 @@ def load_spec(
     """
     name, builtin = os.fspath(spec), builtin_specs()
     if name in builtin and not os.path.isfile(name):
-        return _parse(builtin[name].read_text(encoding="utf-8"), f"{name}.lcl", params)
+        return load_builtin(name, params)
     if name != "-" and not os.path.exists(name):
         mend = suggestion(Path(name).stem, builtin)
         raise InputError(f"no such file, and no built-in spec of that name{mend}", Place(name))
@@ -46,6 +46,10 @@ def load_spec(
     if files.ending(spec) != "lcl" and round_eliminator.recognises(text):
         text, file = round_eliminator.to_lcl(text, file), f"{file} (as import-re prints it)"
     return _parse(text, file, params)
+
+
+def load_builtin(name: str, params: Mapping[str, int] | None = None) -> Problem:
+    return _parse(builtin_specs()[name].read_text(encoding="utf-8"), f"{name}.lcl", params)
 
 
 def _parse(text: str, file: str, params: Mapping[str, int] | None) -> Problem:

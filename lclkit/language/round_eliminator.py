@@ -44,7 +44,9 @@ class _Side(NamedTuple):
 
 def recognises(text: str) -> bool:
     """Whether text that may be either is in this notation and not a `.lcl` spec."""
-    return not re.search(r"(?m)^[^\S\n]*(problem|outputs|node *:|vertex *:)(?!\w)", text) and bool(text.strip())
+    return not re.search(r"(?m)^[^\S\n]*(problem|outputs|node *:|vertex *:)(?!\w)", text) and bool(
+        text.strip()
+    )
 
 
 def to_lcl(text: str, file: str) -> str:
@@ -60,7 +62,11 @@ def to_lcl(text: str, file: str) -> str:
         inputs = ["inputs active passive"]
         node_lines = [*active.node_lines("active/"), *passive.node_lines("passive/")]
         edge_lines = [f"active/{label} passive/{label}" for label in map(spell_label, labels)]
-    head = [f'problem {name} "Imported from Round Eliminator"', *inputs, "outputs " + " ".join(map(spell_label, labels))]
+    head = [
+        f'problem {name} "Imported from Round Eliminator"',
+        *inputs,
+        "outputs " + " ".join(map(spell_label, labels)),
+    ]
     sections = ("\n  ".join(lines) for lines in (["node:", *node_lines], ["edge:", *edge_lines]))
     return "\n\n".join(["\n".join(head), *sections]) + "\n"
 

@@ -78,10 +78,12 @@ class Cluster:
             "primitives": meter.steps,
             "machines": self.machines,
             "machine_words": self.machine_words,
-            "peak_machine_words": meter.peak_machine,
+            "peak_machine_words": max(stage.peak_machine_words for stage in meter.stages.values()),
             "peak_message_words": meter.peak_traffic,
-            "peak_total_words": meter.peak_total,
-            "stages": [asdict(stage) for stage in meter.stages.values() if stage.rounds or stage.nodes_removed],
+            "peak_total_words": max(stage.peak_total_words for stage in meter.stages.values()),
+            "stages": [
+                asdict(stage) for stage in meter.stages.values() if stage.rounds or stage.nodes_removed
+            ],
         }
 
     @contextmanager
@@ -155,7 +157,9 @@ class Cluster:
     @overload
     def lookup(self, wanted: Column, keys: Column, value: Column, /, *, missing: int = -1) -> Column: ...
     @overload
-    def lookup(self, wanted: Column, keys: Column, a: Column, b: Column, /, *rest: Column, missing: int = -1) -> tuple[Column, ...]: ...
+    def lookup(
+        self, wanted: Column, keys: Column, a: Column, b: Column, /, *rest: Column, missing: int = -1
+    ) -> tuple[Column, ...]: ...
 
     def lookup(self, wanted: Column, keys: Column, /, *values: Column, missing: int = -1) -> Any:
         """For each row of `wanted`, the values in the row that has its key, or `missing`."""
@@ -183,7 +187,11 @@ class Cluster:
         order, start, length = matches(wanted._values, keys._values)
         size = int(length.sum())
         # Charged before it is built, with the result in transit: it may be far too large to build.
-        sides = (len(start), left._words + 1), (len(order), right._words + 1), (size, left._words + right._words)
+        sides = (
+            (len(start), left._words + 1),
+            (len(order), right._words + 1),
+            (size, left._words + right._words),
+        )
         self._charge(2 * _SORT + 2, *sides)
         placement = self._spread(size)
         lefts = np.repeat(np.arange(len(start)), length)
@@ -200,7 +208,9 @@ class Cluster:
         columns = {"key": Column(placement, keys.astype(by._values.dtype))}
         for name, (ufunc, value) in folds.items():
             values = value._values[rows] if isinstance(value, Column) else np.full(len(group), value)
-            values = values.astype(np.int64, copy=False) if ufunc is np.add or values.dtype == bool else values
+            values = (
+                values.astype(np.int64, copy=False) if ufunc is np.add or values.dtype == bool else values
+            )
             result = np.zeros(len(keys), values.dtype)
             if ufunc.identity != 0:
                 _check_idempotent(ufunc)
@@ -223,7 +233,9 @@ class Cluster:
         self._charge(_SORT + 1, (len(runs.order), 2 + values.words))
         return result
 
-    def unfold(self, by: Column, within: Column, values: Column, combine: Combine, wanted: Column, split: Split) -> Column:
+    def unfold(
+        self, by: Column, within: Column, values: Column, combine: Combine, wanted: Column, split: Split
+    ) -> Column:
         """Run `fold` backwards. Each row says what is `wanted` of its key's total, and learns its share.
 
         `split(a, b, wanted)` divides what is wanted of `combine(a, b)` between `a` and `b`.
@@ -296,7 +308,9 @@ class Cluster:
         return machine.astype(np.int32)
 
     def _find(self, wanted: Column, keys: Column) -> Array:
-        if keys._index is None and keys._values.max(initial=0) > 64 * (len(keys._values) + len(wanted._values)):
+        if keys._index is None and keys._values.max(initial=0) > 64 * (
+            len(keys._values) + len(wanted._values)
+        ):
             order, start, length = matches(wanted._values, keys._values)
             if length.max(initial=0) > 1:
                 raise ValueError("a look-up needs distinct keys; `join` takes repeated ones")

@@ -19,6 +19,8 @@ class Stage:
     part: str
     rounds: int = 0
     nodes_removed: int = 0
+    peak_machine_words: int = 0
+    peak_total_words: int = 0
 
 
 class Placement:
@@ -50,8 +52,7 @@ class Meter:
         self.stored = np.zeros(machines, np.int64)
         self.stage = Stage("Main", "")
         self.stages = {("Main", ""): self.stage}
-        self.rounds = self.steps = self.total = 0
-        self.peak_machine = self.peak_total = self.peak_traffic = 0
+        self.rounds = self.steps = self.total = self.peak_traffic = 0
 
     def charge(self, rounds: int, transit: int = 0, inbox: int = 0, traffic: int = 0) -> None:
         """Advance by `rounds`, with `transit` words under way and room for `inbox` on each machine.
@@ -66,8 +67,8 @@ class Meter:
             self._settle(self.changed.pop())
         machine = int(self.stored.argmax())
         load = int(self.stored[machine]) + inbox
-        self.peak_machine = max(self.peak_machine, load)
-        self.peak_total = max(self.peak_total, self.total + transit)
+        self.stage.peak_machine_words = max(self.stage.peak_machine_words, load)
+        self.stage.peak_total_words = max(self.stage.peak_total_words, self.total + transit)
         self.peak_traffic = max(self.peak_traffic, traffic, inbox)
         if load > self.machine_words:
             raise BudgetExceeded(

@@ -110,7 +110,9 @@ class Table:
     def _moved(self, placement: Placement, rows: Array | None = None) -> "Table":
         return Table(
             **{
-                name: Column(placement, column._values if rows is None else column._values.take(rows), column.words)
+                name: Column(
+                    placement, column._values if rows is None else column._values.take(rows), column.words
+                )
                 for name, column in self._columns.items()
             }
         )

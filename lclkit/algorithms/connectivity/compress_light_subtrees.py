@@ -30,7 +30,9 @@ def find_happy_nodes(cluster: Cluster, graph: ShrinkingForest, guess: Guess) -> 
     gladdened = leaf
     for _ in range(guess.iterations):
         waiting = cluster.aggregate(np.add, state.active)
-        if not waiting or (not guess.literal and _WORTHWHILE * cluster.aggregate(np.add, gladdened) < waiting):
+        if not waiting or (
+            not guess.literal and _WORTHWHILE * cluster.aggregate(np.add, gladdened) < waiting
+        ):
             break
         probe = probe_directions(cluster, graph, views, state.active, guess)
         active = state.active & (probe.full < 2)  # Else sad.
@@ -52,18 +54,28 @@ def _learn_happy_subtrees(
 ) -> tuple[Table, Table, Column]:
     """Step 1(e): a node that lacks only the subtrees of happy nodes asks for them, and is happy."""
     ids, too_large = graph.nodes.id, guess.light + 1
-    stands_for = where(views.open, cluster.lookup(views.back, state.against, state.size, missing=too_large), 1)
+    stands_for = where(
+        views.open, cluster.lookup(views.back, state.against, state.size, missing=too_large), 1
+    )
     ways = cluster.reduce(views.out, v=(np.maximum, views.v), known=(np.add, 1), size=(np.add, stands_for))
     del stands_for
     size = np.minimum(ways.size, too_large)
-    totals = cluster.reduce(ways.v, known=(np.add, ways.known), size=(np.add, size), largest=(np.maximum, pack(size, ways.key)))
+    totals = cluster.reduce(
+        ways.v, known=(np.add, ways.known), size=(np.add, size), largest=(np.maximum, pack(size, ways.key))
+    )
     del ways, size
-    known, size, largest = cluster.lookup(ids, totals.key, totals.known, totals.size, totals.largest, missing=0)
+    known, size, largest = cluster.lookup(
+        ids, totals.key, totals.known, totals.size, totals.largest, missing=0
+    )
     del totals
     size, against = 1 + size - high(largest), low(largest)
     happy = within_budget(cluster, state.active & (size <= guess.light), known, known + size, guess)
     del known, largest
-    state = Table(against=where(happy, against, state.against), size=where(happy, size, state.size), active=state.active & ~happy)
+    state = Table(
+        against=where(happy, against, state.against),
+        size=where(happy, size, state.size),
+        active=state.active & ~happy,
+    )
     spare = cluster.lookup(views.v, ids, where(happy, against, -1))
     asking = views.open & (spare >= 0) & (views.out != spare)
     del spare, size, against
@@ -84,7 +96,9 @@ def _subtrees_to_compress(cluster: Cluster, graph: ShrinkingForest, views: Table
     rank = pack(where(mutual, _MUTUAL, tops.size), where(mutual, survivor, tops.id))
 
     against = cluster.lookup(views.v, tops.id, tops.against)
-    members = Table(top=views.v, tail=views.w, port=views.back).filter((against >= 0) & (views.out != against))
+    members = Table(top=views.v, tail=views.w, port=views.back).filter(
+        (against >= 0) & (views.out != against)
+    )
     del against
     members = members.concat(Table(top=tops.id, tail=tops.id, port=tops.against))
     covers = cluster.reduce(members.tail, rank=(np.maximum, cluster.lookup(members.top, tops.id, rank)))
@@ -107,5 +121,7 @@ def _with_largest_below(cluster: Cluster, graph: ShrinkingForest, rows: Table) -
         while cluster.any(inside.above >= 0):
             below = cluster.reduce(inside.above, largest=(np.maximum, inside.largest))
             largest = np.maximum(inside.largest, cluster.lookup(inside.id, below.key, below.largest))
-            inside = inside.assign(largest=largest, above=cluster.lookup(inside.above, inside.id, inside.above))
+            inside = inside.assign(
+                largest=largest, above=cluster.lookup(inside.above, inside.id, inside.above)
+            )
     return rows.assign(largest=cluster.lookup(rows.tail, inside.id, inside.largest))

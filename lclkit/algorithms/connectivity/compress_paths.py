@@ -15,7 +15,9 @@ def compress_paths(cluster: Cluster, graph: ShrinkingForest, doublings: int | No
             bypass(cluster, graph, inner, "DecompressPaths", doublings)
 
 
-def bypass(cluster: Cluster, graph: ShrinkingForest, chosen: Column, undo: str, doublings: int | None = None) -> None:
+def bypass(
+    cluster: Cluster, graph: ShrinkingForest, chosen: Column, undo: str, doublings: int | None = None
+) -> None:
     """Remove chosen nodes of degree 2. Each dart runs on through them, in constant words."""
     inner, darts = graph.nodes.filter(chosen), graph.darts
     head_ports, head_best = cluster.lookup(darts.head, inner.id, inner.ports, high(inner.best))
@@ -40,7 +42,9 @@ def bypass(cluster: Cluster, graph: ShrinkingForest, chosen: Column, undo: str, 
     gone = through.filter(spanned & (darts.other > darts.port))
     del darts, through, last, seen, end, twin, spanned
     nodes = graph.nodes
-    port, other, end, twin, seen = cluster.lookup(nodes.id, gone.tail, gone.port, gone.other, gone.head, gone.twin, gone.seen)
+    port, other, end, twin, seen = cluster.lookup(
+        nodes.id, gone.tail, gone.port, gone.other, gone.head, gone.twin, gone.seen
+    )
     del gone
     removed = Table(id=nodes.id, best=nodes.best, port=port, other=other, end=end, twin=twin, seen=seen)
     graph.record(cluster, removed.filter(port >= 0), undo)

@@ -34,4 +34,9 @@ def exp(cluster: Cluster, graph: ShrinkingForest, views: Table, asking: Column) 
 def _packed(graph: ShrinkingForest, rows: Table, is_open: Column) -> Table:
     """Two words a row, so that removing duplicates takes little room. One closed copy closes a row."""
     pair = np.multiply(rows.v, graph.id_bound, dtype=np.int64) + rows.w
-    return Table(pair=pair, ports=np.left_shift(rows.out, 32, dtype=np.int64) | np.left_shift(rows.back, 1, dtype=np.int64) | is_open)
+    return Table(
+        pair=pair,
+        ports=np.left_shift(rows.out, 32, dtype=np.int64)
+        | np.left_shift(rows.back, 1, dtype=np.int64)
+        | is_open,
+    )

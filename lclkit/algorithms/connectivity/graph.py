@@ -55,11 +55,18 @@ class ShrinkingForest:
         `largest` is the largest ID in the row's node, in its dart and in all that hangs below.
         """
         gains = cluster.reduce(
-            rows.head, best=(np.maximum, pack(rows.largest, rows.twin)), degree=(np.add, 1), ports=(np.add, rows.twin)
+            rows.head,
+            best=(np.maximum, pack(rows.largest, rows.twin)),
+            degree=(np.add, 1),
+            ports=(np.add, rows.twin),
         )
         nodes = self.nodes
-        best, degree, ports = cluster.lookup(nodes.id, gains.key, gains.best, gains.degree, gains.ports, missing=0)
-        nodes = nodes.assign(best=np.maximum(nodes.best, best), degree=nodes.degree - degree, ports=nodes.ports - ports)
+        best, degree, ports = cluster.lookup(
+            nodes.id, gains.key, gains.best, gains.degree, gains.ports, missing=0
+        )
+        nodes = nodes.assign(
+            best=np.maximum(nodes.best, best), degree=nodes.degree - degree, ports=nodes.ports - ports
+        )
         del gains, best, degree, ports
         port, survivor = cluster.lookup(nodes.id, rows.tail, rows.port, rows.survivor)
         removed = Table(id=nodes.id, best=nodes.best, port=port, other=port, end=survivor, twin=port, seen=-1)

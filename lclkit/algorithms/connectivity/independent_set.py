@@ -43,7 +43,15 @@ def _best_seed(cluster: Cluster, triples: Table, bits: int) -> int:
 def _characters(triples: Table, seed: int, fixed: int, size: int) -> Iterator[tuple[Column, Column]]:
     """The terms that this chunk decides: their bits within it, and their sign so far."""
     x, y, z = triples.x, triples.y, triples.z
-    for sign, factors in ((-1, [x]), (1, [y]), (1, [z]), (-1, [x, y]), (-1, [x, z]), (1, [y, z]), (-1, [x, y, z])):
+    for sign, factors in (
+        (-1, [x]),
+        (1, [y]),
+        (1, [z]),
+        (-1, [x, y]),
+        (-1, [x, z]),
+        (1, [y, z]),
+        (-1, [x, y, z]),
+    ):
         mask = factors[0]
         for factor in factors[1:]:
             mask = mask ^ factor

@@ -20,7 +20,9 @@ def estimates(cluster: Cluster, views: Table) -> Table:
     return cluster.reduce(views.out, v=(np.maximum, views.v), known=(np.add, 1), B=(np.add, brings))
 
 
-def probe_directions(cluster: Cluster, graph: ShrinkingForest, views: Table, active: Column, guess: Guess) -> Table:
+def probe_directions(
+    cluster: Cluster, graph: ShrinkingForest, views: Table, active: Column, guess: Guess
+) -> Table:
     """For each node: how many directions are `full`, and which one to `spare`.
 
     That is the full one, or else the largest. `size` is |S_v| now, and `probed` bounds it after
@@ -29,25 +31,37 @@ def probe_directions(cluster: Cluster, graph: ShrinkingForest, views: Table, act
     ways = estimates(cluster, views)
     totals = cluster.reduce(
         ways.v,
-        full=(np.add, ways.B >= guess.full_direction),
+        full=(np.add, guess.full_direction <= ways.B),
         largest=(np.maximum, pack(np.minimum(ways.B, _HUGE), ways.key)),
         size=(np.add, ways.known),
         B=(np.add, np.minimum(ways.B, _HUGE)),
     )
-    full, largest, size, total = cluster.lookup(graph.nodes.id, totals.key, totals.full, totals.largest, totals.size, totals.B, missing=0)
+    full, largest, size, total = cluster.lookup(
+        graph.nodes.id, totals.key, totals.full, totals.largest, totals.size, totals.B, missing=0
+    )
     del totals
     probe = Table(full=full, spare=low(largest), size=size, probed=size + total - high(largest))
     if guess.literal:
-        probe = _settle_close_calls(cluster, graph, views, ways, probe.assign(largest=high(largest)), active, guess)
+        probe = _settle_close_calls(
+            cluster, graph, views, ways, probe.assign(largest=high(largest)), active, guess
+        )
     return probe
 
 
 def _settle_close_calls(
-    cluster: Cluster, graph: ShrinkingForest, views: Table, ways: Table, probe: Table, active: Column, guess: Guess
+    cluster: Cluster,
+    graph: ShrinkingForest,
+    views: Table,
+    ways: Table,
+    probe: Table,
+    active: Column,
+    guess: Guess,
 ) -> Table:
     """Step 3(b): where no estimate is D̂ times all others, exponentiate on trial and count."""
     ids = graph.nodes.id
-    rest = cluster.reduce(where(ways.key != cluster.lookup(ways.v, ids, probe.spare), ways.v, -1), B=(np.maximum, ways.B))
+    rest = cluster.reduce(
+        where(ways.key != cluster.lookup(ways.v, ids, probe.spare), ways.v, -1), B=(np.maximum, ways.B)
+    )
     second = cluster.lookup(ids, rest.key, rest.B, missing=0)
     close = active & (probe.full == 0) & (probe.largest < guess.diameter * second)
     bound = probe.probed + probe.largest

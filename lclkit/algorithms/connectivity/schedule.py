@@ -28,7 +28,12 @@ class Guess:
 
 
 def light_threshold(cluster: Cluster, literal: bool) -> int:
-    return max(1, int(cluster.n ** (cluster.delta / 8)) if literal else isqrt(cluster.machine_words // (4 * cluster.scale)))
+    return max(
+        1,
+        int(cluster.n ** (cluster.delta / 8))
+        if literal
+        else isqrt(cluster.machine_words // (4 * cluster.scale)),
+    )
 
 
 def guesses(cluster: Cluster, light: int, literal: bool, first: int) -> list[Guess]:

@@ -13,7 +13,9 @@ class Level(NamedTuple):
     parents: Table
 
 
-def compress_subtrees(cluster: Cluster, tables: Tables, heavy: Table, gathered: Table) -> tuple[Table, list[Level]]:
+def compress_subtrees(
+    cluster: Cluster, tables: Tables, heavy: Table, gathered: Table
+) -> tuple[Table, list[Level]]:
     """The heavy nodes with every light subtree raked into them, and the levels, deepest first."""
     with cluster.stage("CompressSubtrees"):
         cluster.note_removed(gathered)

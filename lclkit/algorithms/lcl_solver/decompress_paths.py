@@ -13,10 +13,19 @@ def decompress_paths(cluster: Cluster, tables: Tables, solved: Table, joins: lis
 
 
 def _unjoin(cluster: Cluster, tables: Tables, solved: Table, z: Table) -> Table:
-    node, home, *operands = cluster.lookup(solved.id, z.child, z.id, z.id.machine(), z.lower, z.phi, z.accept, z.upper)
+    node, home, *operands = cluster.lookup(
+        solved.id, z.child, z.id, z.id.machine(), z.lower, z.phi, z.accept, z.upper
+    )
     state, down, up = cluster.map(tables.unjoin, *operands, solved.low, solved.high)
     del operands
-    restored = Table(id=node, state=state, low=up, high=solved.high, verdict=cluster.map(tables.verdict, state, down, up), home=home)
+    restored = Table(
+        id=node,
+        state=state,
+        low=up,
+        high=solved.high,
+        verdict=cluster.map(tables.verdict, state, down, up),
+        home=home,
+    )
     restored = restored.filter(node >= 0)
     restored = cluster.exchange(restored.select("id", "state", "low", "high", "verdict"), restored.home)
     return solved.assign(high=where(node >= 0, down, solved.high)).concat(restored)

@@ -28,6 +28,10 @@ def _unrake(cluster: Cluster, tables: Tables, solved: Table, level: Level) -> tu
     solved = solved.assign(state=where(gained < 0, solved.state, rest))
     del before, gained, rest
     wanted = cluster.lookup(children.parent, solved.id, wanted)
-    share = cluster.unfold(children.parent, children.id, offers(cluster, tables, children), tables.merge, wanted, tables.split)
+    share = cluster.unfold(
+        children.parent, children.id, offers(cluster, tables, children), tables.merge, wanted, tables.split
+    )
     state, low, high = cluster.map(tables.unrake, children.phi, children.accept, children.psi, share)
-    return solved, Table(id=children.id, state=state, low=low, high=high, verdict=cluster.map(tables.verdict, state, low))
+    return solved, Table(
+        id=children.id, state=state, low=low, high=high, verdict=cluster.map(tables.verdict, state, low)
+    )

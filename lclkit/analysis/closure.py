@@ -1,0 +1,143 @@
+"""Decide whether every tree is solvable, by closing the set of subtree types.
+
+A type is a node with some of its children (its phi, and how many), or what a finished subtree
+offers its parent. There are finitely many. They are found in order of size, as in Knuth's
+generalisation of Dijkstra's algorithm, so the first that fails as a root is a smallest tree.
+"""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count, product
+from typing import NamedTuple
+
+import numpy as np
+
+from lclkit import limits
+from lclkit.analysis.usage import unused
+from lclkit.compatibility.algebra import make_algebra
+from lclkit.compatibility.automaton import compile_problem
+from lclkit.compatibility.tables import Tables
+from lclkit.errors import InputError
+from lclkit.forest.forest import Forest
+from lclkit.language.problem import Problem
+
+_OFFER = -1
+Inputs = dict[int | tuple[int, int], str]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What `analyze` found. `always_solvable` is None if it stopped at `max_types`."""
+
+    always_solvable: bool | None
+    max_degree: int
+    types: int
+    counterexample: Forest | None
+    inputs: Inputs
+    """The counterexample's inputs, as `solve` takes them."""
+    unused_labels: list[str]
+    unused_lines: list[str]
+
+
+class _Type(NamedTuple):
+    size: int
+    order: int
+    phi: int
+    children: int
+    """Or _OFFER."""
+    parts: tuple["_Type", ...]
+    """A node and one more offer; or the node that offers; or nothing, for a lone node."""
+    inputs: tuple[int, ...]
+    """A lone node's input, or those at the lower and upper end of an offer's edge."""
+
+
+def analyze(problem: Problem, max_degree: int | None, max_types: int) -> Analysis:
+    degree = problem.max_degree if max_degree is None else max_degree
+    if degree is None or degree < 0:
+        raise InputError("give a --max-degree of 0 or more")
+    if problem.max_degree is not None and degree > problem.max_degree:
+        raise InputError(
+            f"the spec says `max degree {problem.max_degree}`, which is below {degree}", problem.place
+        )
+    verdict, types, failure = _close(problem, degree, max_types)
+    forest, inputs = _build(problem, failure) if failure else (None, {})
+    labels, lines = unused(problem, degree)
+    return Analysis(verdict, degree, types, forest, inputs, labels, [line.text for line in lines])
+
+
+def _close(problem: Problem, max_degree: int, max_types: int) -> tuple[bool | None, int, _Type | None]:
+    tables = Tables(make_algebra(compile_problem(problem)))
+    accept = tables.accept(np.zeros(1))
+    labels = range(problem.input_count)
+    node_inputs = labels if problem.vertex_form else range(1)
+    ends = [(0, 0)] if problem.vertex_form else list(product(labels, labels))
+    low, high = np.array(ends).T
+    edges = dict(zip(tables.edge(low, high, np.zeros(1)).tolist()[::-1], ends[::-1], strict=True))
+
+    queue: list[_Type] = []
+    smallest: dict[tuple[int, int], int] = {}
+    fewest_children: dict[int, int] = {}
+    nodes: list[_Type] = []
+    offers: list[_Type] = []
+    order = count()
+
+    def found(
+        size: int, phi: int, children: int, parts: tuple[_Type, ...], inputs: tuple[int, ...] = ()
+    ) -> None:
+        if size < smallest.get((phi, children), size + 1):
+            smallest[phi, children] = size
+            heapq.heappush(queue, _Type(size, next(order), phi, children, parts, inputs))
+
+    def attach(pairs: Iterable[tuple[_Type, _Type]]) -> None:
+        both = list(pairs)
+        handles = np.array([(node.phi, offer.phi) for node, offer in both], int).reshape(-1, 2)
+        for (node, offer), phi in zip(both, tables.merge(*handles.T).tolist(), strict=True):
+            found(node.size + offer.size, phi, node.children + 1, (node, offer))
+
+    for label in node_inputs:
+        found(1, int(tables.unit(np.array(label))), 0, (), (label,))
+    types = 0
+    while queue:
+        kind = heapq.heappop(queue)
+        if kind.size > smallest[kind.phi, kind.children] or kind.children >= fewest_children.get(
+            kind.phi, max_degree + 1
+        ):
+            continue  # A smaller one can do all that this one can.
+        if types == max_types:
+            return None, types, None
+        types += 1
+        if kind.children == _OFFER:
+            offers.append(kind)
+            attach((node, kind) for node in nodes)
+            continue
+        fewest_children[kind.phi], phi = kind.children, np.array([kind.phi])
+        if tables.pick(phi, accept)[0] < 0:
+            return False, types, kind
+        if kind.children < max_degree:
+            nodes.append(kind)
+            attach((kind, offer) for offer in offers)
+            for offer, inputs in zip(
+                tables.rake(phi, accept, np.array(list(edges))).tolist(), edges.values(), strict=True
+            ):
+                found(kind.size, offer, _OFFER, (kind,), inputs)
+    return True, types, None
+
+
+def _build(problem: Problem, failure: _Type) -> tuple[Forest, Inputs]:
+    limits.COUNTEREXAMPLE.check(failure.size, mend=f"the smallest unsolvable tree has {failure.size:,}")
+    inputs: dict[int | tuple[int, int], int] = {}
+    parents: list[int] = []
+    waiting = [(failure, 0)]
+    while waiting:
+        kind, node = waiting.pop()
+        if kind.parts:
+            rest, offer = kind.parts
+            parents.append(node)
+            waiting += [(offer.parts[0], len(parents)), (rest, node)]
+            if not problem.vertex_form:
+                inputs[len(parents), node], inputs[node, len(parents)] = offer.inputs
+        elif problem.vertex_form:
+            inputs[node] = kind.inputs[0]
+    forest = Forest.from_edges(np.array(parents, int), np.arange(1, failure.size), nodes=failure.size)
+    return forest, {key: problem.inputs[label] for key, label in inputs.items()} if problem.inputs else {}

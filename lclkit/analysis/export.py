@@ -1,0 +1,102 @@
+"""Write a problem in Round Eliminator's notation, for nodes of one degree."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations_with_replacement, groupby
+
+from lclkit import limits
+from lclkit.analysis.matching import distance
+from lclkit.errors import InputError, quoted
+from lclkit.language.problem import Item, Line, Problem
+
+_Groups = Counter[int]
+"""How often each set of labels stands in a configuration. Bit i of a set is label i."""
+
+
+def to_round_eliminator(problem: Problem, degree: int) -> str:
+    """Names and costs are left out: the notation has no place for them."""
+    if problem.inputs:
+        raise InputError("Round Eliminator's notation has no inputs", problem.place)
+    if degree < 1 or (problem.max_degree is not None and degree > problem.max_degree):
+        raise InputError(f"the spec does not speak of nodes of degree {degree}", problem.place)
+    limits.COUNTER.check(degree)
+    for label in problem.outputs:
+        if not re.fullmatch(r"[^()\s^*]+", label):
+            raise InputError(f"Round Eliminator cannot spell the label {quoted(label)}", problem.place)
+    labels, size = problem.outputs, len(problem.outputs)
+    if problem.vertex_form:  # A half-edge carries the labels of both ends, its own first.
+        labels = tuple(f"{own}:{other}" for own in labels for other in labels)
+        limits.LABELS.check(len(labels), problem.place)
+        active: Iterator[_Groups] = (
+            Counter({mask << own * size: count for mask, count in groups.items()})
+            for line in problem.node_lines
+            for groups in _configurations(problem, line, degree)
+            for own in range(size)
+            if line.own and line.own.takes((0, own))
+        )
+        passive: Iterator[_Groups] = (
+            Counter([1 << a * size + b, 1 << b * size + a])
+            for a, b in combinations_with_replacement(range(size), 2)
+        )
+    else:
+        active = (groups for line in problem.node_lines for groups in _configurations(problem, line, degree))
+        passive = (groups for line in problem.edge_lines for groups in _configurations(problem, line, 2))
+    sides = [
+        _side(problem, labels, lines, what)
+        for lines, what in ((active, f"degree {degree}"), (passive, "an edge"))
+    ]
+    return "\n".join(sides)
+
+
+def _side(problem: Problem, labels: tuple[str, ...], configurations: Iterator[_Groups], what: str) -> str:
+    def group(mask: int) -> str:
+        members = (label for index, label in enumerate(labels) if mask >> index & 1)
+        return "".join(label if re.fullmatch("[A-Za-z0-9]", label) else f"({label})" for label in members)
+
+    lines: dict[str, None] = {}
+    for groups in configurations:
+        lines[" ".join(group(mask) + f"^{count}" * (count > 1) for mask, count in groups.items()) + "\n"] = (
+            None
+        )
+        limits.LINES.check(len(lines), problem.place)
+    if not lines:
+        raise InputError(f"no line allows {what}", problem.place)
+    return "".join(lines)
+
+
+def _configurations(problem: Problem, line: Line, degree: int) -> Iterator[_Groups]:
+    """A line's ways to take `degree` half-edges, as groups of labels that it does not tell apart."""
+    if isinstance(line.condition, int):
+        items = [item for item in line.items if item.pattern.outputs or item.least]
+        if all(item.pattern.outputs for item in items):
+            yield from _dealings(items, degree)
+        return
+
+    def signature(label: int) -> list[bool]:
+        return [pattern.takes((0, label)) for pattern in line.patterns()]
+
+    classes = [
+        list(members) for _, members in groupby(sorted(range(len(problem.outputs)), key=signature), signature)
+    ]
+    for tried, choice in enumerate(combinations_with_replacement(range(len(classes)), degree)):
+        limits.EXPANSION.check(tried * degree, line.place)
+        if not distance(line, Counter((0, classes[index][0]) for index in choice)):
+            yield Counter(sum(1 << label for label in classes[index]) for index in choice)
+
+
+def _dealings(items: list[Item], degree: int) -> list[_Groups]:
+    ways: list[_Groups] = [Counter()]
+    room = [degree if item.most is None else item.most for item in items]
+    for index, item in enumerate(items):
+        least_after, most_after = sum(later.least for later in items[index + 1 :]), sum(room[index + 1 :])
+        ways = [
+            way + Counter({item.pattern.outputs: count})
+            for way in ways
+            for count in range(
+                max(item.least, degree - way.total() - most_after),
+                min(room[index], degree - way.total() - least_after) + 1,
+            )
+        ]
+        limits.LINES.check(len(ways))
+    return [way for way in ways if way.total() == degree]
