@@ -26,7 +26,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ARCHIVES = {b"PK\x03\x04": "a zip archive or a workbook", b"\xfd7zXZ": "packed with xz", b"BZh91AY": "packed with bzip2"}
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or a workbook",
+    b"\xfd7zXZ": "packed with xz",
+    b"BZh91AY": "packed with bzip2",
+}
 _COMMENT_LINE = re.compile(rb"(?m)^[ \t]*[#%] .*$")
 
 
@@ -134,10 +138,21 @@ def read_text(path: FilePath, encoding: str | None = None, limit: limits.Limit |
     return to_utf8(read_bytes(path, limit), display_name(path), encoding).decode()
 
 
-def check_writable(path: FilePath | None) -> None:
-    """Fail before a long run, not after it."""
-    if path is not None and not Path(path).absolute().parent.is_dir():
-        raise InputError("cannot write it: its folder does not exist", Place(os.fspath(path)))
+def check_writable(path: FilePath) -> None:
+    target = Path(path).absolute()
+    if not target.parent.is_dir() or target.is_dir():
+        cause = "it is a folder" if target.is_dir() else "its folder does not exist"
+        raise InputError(f"cannot write it: {cause}", Place(os.fspath(path)))
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write it: {error.strerror or error}", Place(os.fspath(path))) from None
 
 
 @contextmanager
@@ -146,12 +161,11 @@ def replacing(path: FilePath) -> Iterator[Path]:
     target = Path(path).resolve()
     temporary = target.with_name(f"{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
-        yield temporary
-        if target.is_file() and temporary.is_file():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror or error}", Place(os.fspath(path))) from None
+        with _naming(path):
+            yield temporary
+            if target.is_file() and temporary.is_file():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
     finally:
         if temporary.is_dir():
             shutil.rmtree(temporary)
@@ -163,10 +177,11 @@ def replacing(path: FilePath) -> Iterator[Path]:
 def writing(path: FilePath | None) -> Iterator[BinaryIO]:
     """A stream to `path`, or to standard output for None and `-`."""
     if path is None or path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        with _naming("<stdout>"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
     elif Path(path).is_char_device() or Path(path).is_fifo():  # Renaming would replace the device.
-        with open(path, "wb") as device:
+        with _naming(path), open(path, "wb") as device:
             yield device
     else:
         with replacing(path) as temporary, open(temporary, "xb") as file:

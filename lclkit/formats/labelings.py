@@ -1,0 +1,112 @@
+"""Read a labeling: an edge table or a node table, in any order and either direction."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lclkit import files
+from lclkit.errors import InputError, Place, quoted
+from lclkit.forest import arrow
+from lclkit.forest.forest import Forest
+from lclkit.forest.instance import label_indices
+from lclkit.forest.labeling import MISSING, UNSOLVED, Labeling
+from lclkit.formats.options import ReadOptions
+from lclkit.formats.sheet import NODE, SOURCE, TARGET, ArrowSheet, Sheet, find_word
+from lclkit.formats.side_files import find_nodes, named_columns, read_side_file
+from lclkit.jit import Array
+from lclkit.language.problem import BOTTOM, Problem
+
+
+def read_labeling(path: files.FilePath, problem: Problem, forest: Forest, options: ReadOptions) -> Labeling:
+    values = {BOTTOM, *problem.outputs, *problem.node_names, *problem.edge_names}
+    return read_side_file(
+        path, forest, options, values.__contains__, lambda sheet: sheet_labeling(sheet, problem, forest)
+    )
+
+
+def mapping_labeling(labels: Mapping[Any, Any], problem: Problem, forest: Forest) -> Labeling:
+    """From `{node: label}` in vertex form, else from `{(u, v): (u_label, v_label)}`."""
+    titles = ["node", "label"] if problem.vertex_form else ["u", "v", "u_label", "v_label"]
+    rows = list(labels.items())
+    if not problem.vertex_form:
+        if not all(isinstance(part, tuple) and len(part) == 2 for row in rows for part in row):
+            raise InputError("a labeling of a node-edge spec maps each edge (u, v) to (u_label, v_label)")
+        rows = [(*edge, *pair) for edge, pair in rows]
+    columns = [arrow.texts(str(row[column]) for row in rows) for column in range(len(titles))]
+    return sheet_labeling(
+        ArrowSheet(pa.Table.from_arrays(columns, names=titles), "<labeling>"), problem, forest
+    )
+
+
+def table_columns(header: list[str], columns: list[int]) -> list[int]:
+    """The columns (node, label) or (u, v, u_label, v_label) and perhaps name: by title, else in order."""
+    edges = [
+        find_word(header, words)
+        for words in (SOURCE, TARGET, {"ulabel", "sourcelabel"}, {"vlabel", "targetlabel"})
+    ]
+    nodes = [find_word(header, NODE), find_word(header, {"label"})]
+    for named in ([*edges, find_word(header, {"name"})], edges, nodes):
+        if None not in named:
+            return named  # type: ignore[return-value]
+    return columns
+
+
+def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
+    size = forest.nodes if problem.vertex_form else 2 * forest.edges
+    labels = np.full(size, MISSING, np.int16)
+    if not sheet.rows:
+        return Labeling(labels)
+    columns = table_columns(sheet.header or [], named_columns(sheet))
+    if len(columns) not in (2, 4, 5):
+        row = int(sheet.filled(columns[-1]).argmax())
+        raise InputError(
+            "a row is `node label`, or `u v u_label v_label` and perhaps `name`", sheet.locate(row)
+        )
+
+    def read(column: int, known: tuple[str, ...], noun: str = "label") -> Array:
+        sheet.require(~sheet.filled(column), f"this row has no {noun} in column {column + 1}")
+        return label_indices(sheet.values(column), (BOTTOM, *known), noun, sheet.locator()) + np.int16(
+            UNSOLVED
+        )
+
+    if len(columns) == 2:
+        if not problem.vertex_form:
+            cause = "a node-edge spec is checked on its half-edges, so it needs the edge table (--show edges)"
+            raise InputError(cause, Place(sheet.file))
+        nodes = find_nodes(sheet, forest, columns[0])
+        labels[nodes] = read(columns[1], problem.outputs)
+        return Labeling(labels, faults=_repeats(sheet, nodes, forest.nodes, forest.describe_node))
+
+    u, v = (find_nodes(sheet, forest, column) for column in columns[:2])
+    halves = forest.half_edges(u, v)
+    for row in np.flatnonzero(halves < 0)[:1]:
+        raise InputError(
+            f"the forest has no edge {quoted(forest.names[u[row]])} {quoted(forest.names[v[row]])}",
+            sheet.locate(row),
+        )
+    at_u, at_v = (read(column, problem.outputs) for column in columns[2:4])
+    faults = _repeats(sheet, halves >> 1, forest.edges, forest.describe_edge)
+    if problem.vertex_form:
+        labels[u], labels[v] = at_u, at_v
+        torn = np.union1d(u[labels[u] != at_u], v[labels[v] != at_v])
+        return Labeling(
+            labels,
+            faults=faults + [f"{forest.describe_node(node)} has two different labels" for node in torn],
+        )
+    labels[halves], labels[halves ^ 1] = at_u, at_v
+    names = None
+    if len(columns) == 5:
+        names = np.full(forest.edges, UNSOLVED, np.int16)
+        names[halves >> 1] = read(columns[4], problem.edge_names, "name")
+    return Labeling(labels, names, faults)
+
+
+def _repeats(sheet: Sheet, targets: Array, size: int, describe: Callable[[int], str]) -> list[str]:
+    rows, first = np.arange(len(targets), dtype=np.int32), np.empty(size, np.int32)
+    first[targets[::-1]] = rows[::-1]
+    return [
+        f"{sheet.locate(row)}: {describe(targets[row])} has a second row; the first is on line {sheet.lines[first[targets[row]]]}"
+        for row in np.flatnonzero(first[targets] != rows)
+    ]

@@ -1,0 +1,86 @@
+"""What inputs, weights and labeling files share: their rows must name nodes of a known forest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from lclkit import files
+from lclkit.errors import InputError, quoted
+from lclkit.forest.forest import Forest
+from lclkit.formats.delimited import TITLE_ROWS, TextSheet
+from lclkit.formats.options import ReadOptions
+from lclkit.formats.sheet import NODE, SOURCE, Sheet, find_word
+from lclkit.formats.tables import Source, read_sheet
+from lclkit.jit import Array
+
+Result = TypeVar("Result")
+
+
+def read_side_file(
+    path: files.FilePath,
+    forest: Forest,
+    options: ReadOptions,
+    is_value: Callable[[str], bool],
+    read: Callable[[Sheet], Result],
+) -> Result:
+    """Read a file's rows, split as they look; or if those do not fit the forest, as they are said to be."""
+
+    def find_header(sheet: TextSheet) -> int | None:
+        rows = [sheet.row(at) for at in range(min(sheet.rows, TITLE_ROWS))]
+        leading = [next(filter(None, row)) for row in rows]
+        known = forest.names.find_objects(leading) >= 0
+        for at, row in enumerate(rows):
+            if known[at] and is_value(row[-1]):
+                return None
+            usual = find_word(row, NODE, SOURCE) is not None and len(row) > 1
+            next_is_data = at + 1 < len(rows) and known[at + 1]
+            if (
+                not is_value(row[-1])
+                and len(row) > 1
+                and (usual or not known[at])
+                and (next_is_data or (usual and at + 1 == len(rows)))
+            ):
+                return at
+            if (
+                usual
+                and not known[at]
+                and (at == 0 or next_is_data)
+                and (at + 1 == len(rows) or find_word(rows[at + 1], NODE, SOURCE) is None)
+            ):
+                return at
+        return None
+
+    source, failure = Source(path), None
+    for delimiter in dict.fromkeys((None, options.delimiter, " ")):  # Blanks serve `a 1,5`.
+        try:
+            return read(read_sheet(source, replace(options, delimiter=delimiter), find_header))
+        except InputError as error:
+            failure = error if failure is None or delimiter == options.delimiter else failure
+    assert failure
+    raise failure
+
+
+def find_nodes(sheet: Sheet, forest: Forest, column: int, rows: Array | None = None) -> Array:
+    missing = ~sheet.filled(column)
+    sheet.require(
+        missing if rows is None else missing & np.isin(np.arange(sheet.rows), rows), "this row names no node"
+    )
+    names = sheet.values(column, rows)
+    nodes = forest.names.find(names)
+    for index in np.flatnonzero(nodes < 0)[:1]:
+        raise InputError(
+            f"the forest has no node {quoted(names[int(index)].as_py())}", sheet.locator(rows)(index)
+        )
+    return nodes
+
+
+def named_columns(sheet: Sheet) -> list[int]:
+    """The columns in order, without an unnamed index or an empty margin on the left."""
+    if sheet.header:
+        return [
+            column for column in range(sheet.width) if column >= len(sheet.header) or sheet.header[column]
+        ]
+    first = next((column for column in range(sheet.width) if sheet.filled(column).any()), 0)
+    return list(range(first, sheet.width))
