@@ -1,0 +1,69 @@
+"""A language and solvers for locally checkable labeling problems on forests.
+
+>>> import lclkit
+>>> forest = lclkit.Forest.from_edges([0, 1], [1, 2])
+>>> solution = lclkit.solve("independent-set", forest, maximize=True)
+>>> solution.node_labels
+{0: 'in', 1: 'out', 2: 'in'}
+
+The names here, `lclkit.mpc` and `lclkit.spark` are public, as docs/python.md lists them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lclkit.analysis.closure import Analysis as Analysis
+    from lclkit.analysis.validation import Validation as Validation
+    from lclkit.api.arguments import read_forest as read_forest
+    from lclkit.api.connectivity import components as components
+    from lclkit.api.connectivity import cycles as cycles
+    from lclkit.api.connectivity import root as root
+    from lclkit.api.connectivity import st_connect as st_connect
+    from lclkit.api.questions import analyze as analyze
+    from lclkit.api.questions import compatibility_tree as compatibility_tree
+    from lclkit.api.questions import count as count
+    from lclkit.api.questions import draw as draw
+    from lclkit.api.questions import sample as sample
+    from lclkit.api.questions import solve as solve
+    from lclkit.api.questions import validate as validate
+    from lclkit.api.solution import Solution as Solution
+    from lclkit.compatibility.tree import CompatibilityTree as CompatibilityTree
+    from lclkit.errors import BudgetExceeded as BudgetExceeded
+    from lclkit.errors import InputError as InputError
+    from lclkit.errors import LclError as LclError
+    from lclkit.forest.forest import Forest as Forest
+    from lclkit.language.loading import load_spec as load_spec
+    from lclkit.language.loading import parse_spec as parse_spec
+    from lclkit.language.problem import Problem as Problem
+
+__version__ = "0.1.0"
+
+# A name is imported when it is first used, so that `lclkit --help` waits for none of them.
+_HOMES = {
+    "analysis.closure": "Analysis",
+    "analysis.validation": "Validation",
+    "api.arguments": "read_forest",
+    "api.connectivity": "components cycles root st_connect",
+    "api.questions": "analyze compatibility_tree count draw sample solve validate",
+    "api.solution": "Solution",
+    "compatibility.tree": "CompatibilityTree",
+    "errors": "BudgetExceeded InputError LclError",
+    "forest.forest": "Forest",
+    "language.loading": "load_spec parse_spec",
+    "language.problem": "Problem",
+}
+_MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("mpc", "spark"):
+        return import_module(f"lclkit.{name}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'lclkit' has no attribute {name!r}")
+    return getattr(import_module(f"lclkit.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

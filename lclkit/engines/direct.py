@@ -103,7 +103,9 @@ def _at(values: Array, index: int) -> int:
 
 
 @kernel
-def _ascend(memory: Memory, first: int, peeling: Peeling, phi: Array, psi: Array, accept: int, steps: Array) -> int:
+def _ascend(
+    memory: Memory, first: int, peeling: Peeling, phi: Array, psi: Array, accept: int, steps: Array
+) -> int:
     last = len(steps) - 1
     for step in range(first, len(steps)):
         prefetch(phi, peeling.node[min(step + AHEAD, last)])
@@ -121,7 +123,9 @@ def _ascend(memory: Memory, first: int, peeling: Peeling, phi: Array, psi: Array
 
 
 @kernel
-def _descend(memory: Memory, first: int, peeling: Peeling, ascent: Ascent, wanted: Array, out: Lettering) -> int:
+def _descend(
+    memory: Memory, first: int, peeling: Peeling, ascent: Ascent, wanted: Array, out: Lettering
+) -> int:
     steps, accept = ascent
     for step in range(len(steps) - 1 - first, -1, -1):
         _prefetch_below(peeling, step, wanted, out)
@@ -129,7 +133,9 @@ def _descend(memory: Memory, first: int, peeling: Peeling, ascent: Ascent, wante
         if parent < 0:
             choice = unpack(apply(memory, PICK, own, accept, 0, 0, 0))
         else:
-            rest, offered, _ = unpack(apply(memory, SPLIT, steps[step, 3], steps[step, 2], wanted[parent], 0, 0))
+            rest, offered, _ = unpack(
+                apply(memory, SPLIT, steps[step, 3], steps[step, 2], wanted[parent], 0, 0)
+            )
             wanted[parent] = rest
             choice = unpack(apply(memory, UNRAKE, own, accept, steps[step, 1], offered, 0))
         _record(memory.algebra, peeling, step, choice, wanted, out)
@@ -240,7 +246,9 @@ def _ascend_vectors(algebra: Algebra, peeling: Peeling, vectors: _Vectors, total
 
 
 @kernel
-def _descend_vectors(algebra: Algebra, peeling: Peeling, vectors: _Vectors, wanted: Array, out: Lettering) -> None:
+def _descend_vectors(
+    algebra: Algebra, peeling: Peeling, vectors: _Vectors, wanted: Array, out: Lettering
+) -> None:
     for step in range(len(wanted) - 1, -1, -1):
         _prefetch_below(peeling, step, wanted, out)
         _prepare(algebra, peeling, step, max(step - AHEAD, 0), vectors)

@@ -1,7 +1,6 @@
 """The mpc engine: load a forest onto the simulator, root it, run LCLSolver, read the result."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -9,12 +8,11 @@ from lclkit.algorithms.connectivity.rooting import root_forest
 from lclkit.algorithms.connectivity.schedule import Guess, guesses, light_threshold
 from lclkit.algorithms.lcl_solver.solver import lcl_solver
 from lclkit.compatibility.tree import CompatibilityTree, Lettering
+from lclkit.engines.report import Report
 from lclkit.errors import InputError, check_choice
 from lclkit.forest.forest import Forest
 from lclkit.jit import Array
 from lclkit.mpc import Cluster, Table
-
-Report = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,9 @@ class Simulation:
     def __post_init__(self) -> None:
         check_choice("rooting", self.rooting, ("paper", "rake-compress"))
         check_choice("thresholds", self.thresholds, ("practical", "literal"))
-        if not all(1 <= value <= 2**24 for value in (self.first_guess, 1 if self.light is None else self.light)):
+        if not all(
+            1 <= value <= 2**24 for value in (self.first_guess, 1 if self.light is None else self.light)
+        ):
             raise InputError("the light threshold and the first guess must lie between 1 and 2^24")
 
     def cluster(self, n: int, m: int, scale: int = 1) -> Cluster:
@@ -49,7 +49,9 @@ class Simulation:
 def load_darts(cluster: Cluster, ends: Array, **columns: Array) -> Table:
     """A row for each half-edge, with its edge's other end."""
     port = np.arange(ends.size, dtype=np.int32)
-    return cluster.load(port=port, twin=port ^ 1, tail=ends.reshape(-1), head=ends[:, ::-1].reshape(-1), **columns)
+    return cluster.load(
+        port=port, twin=port ^ 1, tail=ends.reshape(-1), head=ends[:, ::-1].reshape(-1), **columns
+    )
 
 
 def root(forest: Forest, simulation: Simulation) -> tuple[Array, Array, Report]:
@@ -84,7 +86,10 @@ def solve(tree: CompatibilityTree, simulation: Simulation) -> tuple[Lettering, R
     lettering.verdicts[result["id"]] = result["verdict"]
     half = ports[result["id"]]
     below = half >= 0
-    lettering.letters[half[below]], lettering.letters[half[below] ^ 1] = result["low"][below], result["high"][below]
+    lettering.letters[half[below]], lettering.letters[half[below] ^ 1] = (
+        result["low"][below],
+        result["high"][below],
+    )
     return lettering, simulation.report(cluster, tried)
 
 
@@ -99,4 +104,6 @@ def _load(cluster: Cluster, tree: CompatibilityTree) -> tuple[Table, Table]:
     opposite, weight = inputs.reshape(-1, 2)[:, ::-1].reshape(-1), np.repeat(tree.edge_weights, 2)
     darts = load_darts(cluster, instance.forest.ends, input=inputs, opposite=opposite, weight=weight)
     psi = cluster.map(tables.edge, darts.input, darts.opposite, darts.weight, words=psi_words)
-    return Table(id=nodes.id, phi=phi, accept=accept), darts.select("port", "twin", "tail", "head").assign(psi=psi)
+    return Table(id=nodes.id, phi=phi, accept=accept), darts.select("port", "twin", "tail", "head").assign(
+        psi=psi
+    )

@@ -1,0 +1,3 @@
+from lclkit.commands import main
+
+main()

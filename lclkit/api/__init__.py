@@ -1,0 +1,1 @@
+"""The public functions: they take what users have, call the layers below, and wrap the result."""

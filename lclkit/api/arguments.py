@@ -1,0 +1,109 @@
+"""From what a caller passes to what the engines take."""
+
+import logging
+import os
+from typing import Any, TypedDict, Unpack
+
+from lclkit.engines.mpc import Simulation
+from lclkit.errors import InputError, check_choice, listed, quoted
+from lclkit.files import FilePath
+from lclkit.forest.forest import Forest
+from lclkit.forest.instance import Instance, make_instance
+from lclkit.formats import marks
+from lclkit.formats.forests import read_graph
+from lclkit.formats.options import ReadOptions
+from lclkit.language.loading import load_spec
+from lclkit.language.problem import Problem
+
+log = logging.getLogger(__name__)
+
+Spec = Problem | FilePath
+"""A problem, or what `load_spec` takes."""
+AnyForest = Any
+"""A `Forest`, a networkx graph or a path."""
+
+_LARGE = 200_000
+
+
+class Reading(TypedDict, total=False):
+    format: str | None
+    header: bool | None
+    delimiter: str | None
+    comments: bool | None
+    encoding: str | None
+    source_column: str | None
+    target_column: str | None
+
+
+class Simulator(TypedDict, total=False):
+    delta: float
+    machine_words: int | None
+    rooting: str
+    thresholds: str
+    light: int | None
+    first_guess: int
+
+
+def read_forest(path: FilePath, **options: Unpack[Reading]) -> Forest:
+    """The forest in a file of any format in docs/formats.md. `options` settle an ambiguous one.
+
+    >>> read_forest("examples/small.edgelist")
+    <Forest of 15 nodes in 1 tree>
+    """
+    return Forest(read_graph(path, ReadOptions(**options)))
+
+
+def as_problem(spec: Spec) -> Problem:
+    return spec if isinstance(spec, Problem) else load_spec(spec)
+
+
+def as_forest(forest: AnyForest) -> Forest:
+    if isinstance(forest, Forest):
+        return forest
+    if isinstance(forest, str | os.PathLike):
+        return read_forest(forest)
+    if not hasattr(forest, "adj"):
+        raise InputError(f"a forest is a Forest, a networkx graph or a path, not a {type(forest).__name__}")
+    return Forest.from_networkx(forest)
+
+
+def as_instance(
+    spec: Spec,
+    given: AnyForest,
+    inputs: marks.Given,
+    weights: marks.Given = None,
+    costs: bool = False,
+    before: Instance | None = None,
+) -> Instance:
+    """With `costs`, a graph's own weights are used or pointed out. `before` fills in what is not given."""
+    problem, forest = as_problem(spec), as_forest(given)
+    if inputs is None and problem.inputs:
+        inputs = _own_attribute(forest, "input")
+    if weights is None and costs and any(line.slope for line in problem.node_lines + problem.edge_lines):
+        weights = _own_attribute(forest, "weight")
+    input_marks = marks.resolve(inputs, forest, "input", problem.inputs)
+    return make_instance(problem, forest, input_marks, marks.resolve(weights, forest, "weight"), before)
+
+
+def _own_attribute(forest: Forest, noun: str) -> str | None:
+    if forest.networkx_graph is not None:
+        return noun if noun in forest.attributes else None
+    for name in forest.attributes:
+        if str(name).casefold() == noun:
+            log.warning("the forest's own %s is not used; --%s-column %s uses it", quoted(name), noun, name)
+    return None
+
+
+def choose_engine(engine: str, forest: Forest, options: Simulator) -> Simulation | None:
+    """The simulator's set-up, or None for the direct engine."""
+    if engine == "spark":
+        raise InputError("Spark works on DataFrames, through the functions of `lclkit.spark`")
+    check_choice("engine", engine, ("mpc", "direct"))
+    simulation = Simulation(**options)
+    if engine == "direct":
+        if options:
+            log.warning("the direct engine has no simulator, so it ignores %s", listed(options))
+        return None
+    if forest.nodes >= _LARGE:
+        log.warning("simulating MPC on %s nodes; --engine direct is much faster", f"{forest.nodes:,}")
+    return simulation

@@ -1,0 +1,130 @@
+"""A labeling that an engine found."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lclkit.analysis.explanation import explain
+from lclkit.compatibility.tree import CompatibilityTree, Lettering
+from lclkit.engines.report import Report, forest_report
+from lclkit.errors import InputError, check_choice
+from lclkit.files import FilePath
+from lclkit.forest.labeling import Labeling
+from lclkit.formats.writers import Coded, Columns, to_arrow_table, write_table
+from lclkit.jit import Array
+from lclkit.language.problem import BOTTOM, Problem
+
+
+def choose_table(problem: Problem, show: str | None) -> str:
+    if show is None:
+        return "nodes" if problem.vertex_form else "edges"
+    check_choice("table", show, ("edges", "nodes"))
+    if show == "nodes" and not problem.node_names:
+        raise InputError("the node table needs a `-> NAME` on each node line", problem.place)
+    return show
+
+
+class Solution:
+    """What `solve` and `sample` return.
+
+    `solvable` is whether every tree has a labeling; an unsolvable one is labeled `-` throughout.
+    `cost` is the total over the solvable trees, or None if the run did not optimise. `labels`
+    holds indices into `spec.outputs`, and -1 for `-`: one for each node in vertex form, else a
+    pair for each edge.
+    """
+
+    def __init__(self, tree: CompatibilityTree, lettering: Lettering, engine: str, simulated: Report) -> None:
+        self._instance = tree.instance
+        self.spec, self.forest = tree.instance.problem, tree.instance.forest
+        self._outputs, self._node_names, self._edge_names, self.cost = tree.read(lettering)
+        self.labels: Array = self._node_names if self.spec.vertex_form else self._outputs
+        self.solvable = bool(lettering.verdicts.min(initial=0) >= 0)
+        peeling = self.forest.peeling
+        failed = (
+            0 if self.solvable else np.count_nonzero(lettering.verdicts[peeling.node[peeling.parent < 0]] < 0)
+        )
+        self.report: Report = {
+            **forest_report(engine, self.forest.nodes, self.forest.edges, self.forest.merged_edges),
+            "problem": self.spec.name,
+            "params": dict(self.spec.params),
+            "unsolvable_components": int(failed),
+            **({} if self.cost is None else {"cost": self.cost}),
+            **simulated,
+        }
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self.spec.name}: {'solvable' if self.solvable else 'unsolvable'}>"
+
+    def _repr_svg_(self) -> str:
+        from lclkit.pictures import picture
+
+        return picture(self._instance, self._labeling, node_names=self._node_names).svg()
+
+    @property
+    def _labeling(self) -> Labeling:
+        return Labeling(self.labels.reshape(-1))
+
+    @cached_property
+    def node_labels(self) -> dict[Any, str]:
+        """Each node's label, or in node-edge form the name of its line."""
+        choose_table(self.spec, "nodes")
+        return dict(
+            zip(self.forest.names.tolist(), _spelled(self.spec.node_names, self._node_names), strict=True)
+        )
+
+    @cached_property
+    def edge_labels(self) -> dict[tuple[Any, Any], tuple[str, str]]:
+        """For each edge (u, v), the labels at u and at v."""
+        names, labels = self.forest.names.tolist(), _spelled(self.spec.outputs, self._outputs)
+        edges = zip(self.forest.ends.tolist(), labels, strict=True)
+        return {(names[u], names[v]): (a, b) for (u, v), (a, b) in edges}
+
+    def explain(self) -> str | None:
+        """Where and why the first unsolvable tree fails, or None if there is none."""
+        explanation = None if self.solvable else explain(self._instance)
+        return explanation.text if explanation else None
+
+    def table(self, show: str | None = None) -> Any:
+        """The `edges` or `nodes` table as a `pyarrow.Table`."""
+        return to_arrow_table(self._columns(show))
+
+    def write(self, path: FilePath, show: str | None = None) -> None:
+        """Write that table, in the format that the path's ending names."""
+        write_table(path, self._columns(show))
+
+    def to_networkx(self) -> Any:
+        """The forest as a `networkx.Graph`, with a networkx forest's own attributes.
+
+        Nodes have `label`, where the spec names them. Edges have `labels`, which maps each end to
+        its label, and `label`, where the spec names them.
+        """
+        import networkx as nx
+
+        graph = nx.Graph(self.forest.networkx_graph)
+        graph.add_nodes_from(self.forest.names.tolist())
+        for (u, v), (a, b) in self.edge_labels.items():
+            graph.add_edge(u, v, labels={u: a, v: b})
+        if self.spec.node_names:
+            nx.set_node_attributes(graph, self.node_labels, "label")
+        if self.spec.edge_names:
+            names = _spelled(self.spec.edge_names, self._edge_names)
+            nx.set_edge_attributes(graph, dict(zip(self.edge_labels, names, strict=True)), "label")
+        return graph
+
+    def _columns(self, show: str | None) -> Columns:
+        spec, names, ends = self.spec, self.forest.names, self.forest.ends
+        if choose_table(spec, show) == "nodes":
+            nodes = np.arange(len(names), dtype=np.int32)
+            return {"node": Coded(names, nodes), "label": Coded(spec.node_names, self._node_names)}
+        return {
+            "u": Coded(names, ends[:, 0]),
+            "v": Coded(names, ends[:, 1]),
+            "u_label": Coded(spec.outputs, self._outputs[:, 0]),
+            "v_label": Coded(spec.outputs, self._outputs[:, 1]),
+            **({"name": Coded(spec.edge_names, self._edge_names)} if spec.edge_names else {}),
+        }
+
+
+def _spelled(labels: tuple[str, ...], indices: Array) -> list[Any]:
+    return np.array([*labels, BOTTOM], object)[indices].tolist()

@@ -1,0 +1,93 @@
+"""The list of commands, and how each ends."""
+
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+import lclkit
+from lclkit.commands import connectivity, labelings, specs
+from lclkit.commands.terminal import say, watching
+from lclkit.errors import BudgetExceeded, LclError
+
+_BAD_INPUT, _OVER_BUDGET, _CLOSED_PIPE = 2, 3, 141
+_COMMANDS: dict[str, list[Callable[..., int]]] = {
+    "Labelings": [labelings.solve, labelings.validate, labelings.count, labelings.sample, labelings.draw],
+    "Specs": [specs.check, specs.specs, specs.analyze, specs.import_re, specs.export_re],
+    "Forests": [
+        connectivity.generate,
+        connectivity.components,
+        connectivity.root,
+        connectivity.st_connect,
+        connectivity.cycles,
+        connectivity.experiment,
+    ],
+}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lclkit {lclkit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lclkit(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Solve locally checkable labeling problems on forests. Try: lclkit specs
+
+    Exit status: 0 solved, valid or answered; 1 unsolvable or invalid; 2 bad input; 3 over a machine's budget.
+    """
+
+
+def _command(function: Callable[..., int]) -> Callable[..., None]:
+    """Spread each dataclass parameter into its fields, and turn the outcome into an exit status."""
+    own = inspect.signature(function).parameters.values()
+    groups = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [p for p in own if p.name not in groups] + [p for group in fields.values() for p in group.values()]
+
+    @wraps(function)
+    def run(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field: values.pop(field) for field in fields[name]})
+        raise typer.Exit(_status(lambda: function(**values)))
+
+    run.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run
+
+
+def _status(work: Callable[[], int]) -> int:
+    try:
+        with watching():
+            return work()
+    except LclError as error:
+        say(f"error: {error}")
+        return _OVER_BUDGET if isinstance(error, BudgetExceeded) else _BAD_INPUT
+    except MemoryError:
+        say("error: out of memory; --engine direct needs the least on one machine")
+        return _BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again at exit.
+        return _CLOSED_PIPE
+
+
+for _panel, _functions in _COMMANDS.items():
+    for _function in _functions:
+        app.command(rich_help_panel=_panel)(_command(_function))

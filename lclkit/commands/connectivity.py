@@ -1,0 +1,186 @@
+"""The commands about a graph alone."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import lclkit
+from lclkit.commands.options import (
+    Engine,
+    ForestArgument,
+    Output,
+    Reading,
+    ReportPath,
+    Seed,
+    Simulator,
+    Spark,
+    given,
+)
+from lclkit.commands.results import check_paths, deliver, print_result, summarise
+from lclkit.commands.terminal import say
+from lclkit.errors import InputError
+
+_Via = Annotated[
+    str, Option("--via", "--oracle", metavar="lcl|components", help="Solve an LCL, or compute components.")
+]
+
+
+def generate(
+    family: Annotated[
+        str,
+        Argument(metavar="FAMILY", help="path, star, caterpillar, balanced, random, uniform or biregular."),
+    ],
+    nodes: Annotated[int, Option("--nodes", "-n", help="In all trees together.")],
+    trees: Annotated[int, Option(help="Split the nodes into this many trees.")] = 1,
+    degree: Annotated[
+        int, Option(help="Of the inner nodes of a caterpillar or balanced tree; of active nodes.")
+    ] = 3,
+    passive_degree: Annotated[int, Option(help="Of a biregular tree's passive nodes.")] = 3,
+    shuffle: Annotated[bool, Option("--shuffle", help="Shuffle the names, rows and directions.")] = False,
+    seed: Seed = 0,
+    output: Output = None,
+    inputs: Annotated[
+        str | None, Option(metavar="FILE", help="Write a biregular tree's sides here, as inputs.")
+    ] = None,
+) -> int:
+    """Print a forest as an edge list."""
+    from lclkit.forest import generators
+    from lclkit.formats.writers import write_forest, write_node_marks
+
+    check_paths(output, inputs)
+    if inputs and family != "biregular":
+        raise InputError("only a biregular forest has inputs to write")
+    forest = generators.generate(
+        family, nodes, trees=trees, degree=degree, passive_degree=passive_degree, seed=seed, shuffle=shuffle
+    )
+    if inputs:
+        write_node_marks(inputs, forest, forest.attributes["side"]())
+    deliver(lambda path: write_forest(path, forest), output, None, {})
+    return 0
+
+
+def components(
+    forest_file: ForestArgument,
+    reading: Reading,
+    simulator: Simulator,
+    spark: Spark,
+    engine: Engine = "mpc",
+    output: Output = None,
+    report: ReportPath = None,
+) -> int:
+    """For each node, the largest ID in its tree."""
+    return _node_map("components", forest_file, reading, simulator, spark, engine, output, report)
+
+
+def root(
+    forest_file: ForestArgument,
+    reading: Reading,
+    simulator: Simulator,
+    spark: Spark,
+    engine: Engine = "mpc",
+    output: Output = None,
+    report: ReportPath = None,
+) -> int:
+    """Root each tree at its largest ID."""
+    return _node_map("root", forest_file, reading, simulator, spark, engine, output, report)
+
+
+def _node_map(
+    function: str,
+    path: str,
+    reading: Reading,
+    simulator: Simulator,
+    spark: Spark,
+    engine: str,
+    output: str | None,
+    report: str | None,
+) -> int:
+    if spark.is_chosen(engine, given(simulator)):
+        from lclkit.commands import on_spark
+
+        summarise("done", on_spark.node_map(function, path, reading, spark, output, report))
+        return 0
+    check_paths(output, report)
+    result = getattr(lclkit, function)(reading.forest(path), engine=engine, **given(simulator))
+    deliver(result.write, output, report, result.report)
+    summarise("done", result.report)
+    return 0
+
+
+def st_connect(
+    forest_file: ForestArgument,
+    s: Annotated[str, Argument(metavar="S", help="A node.")],
+    t: Annotated[str, Argument(metavar="T", help="Another.")],
+    reading: Reading,
+    simulator: Simulator,
+    via: _Via = "components",
+    engine: Annotated[
+        str, Option(metavar="mpc|direct", help="The simulator, or the sequential solver.")
+    ] = "mpc",
+    report: ReportPath = None,
+) -> int:
+    """Print yes if two nodes share a tree, else no."""
+    from lclkit.api.connectivity import answer_st_connect
+
+    check_paths(report)
+    if engine == "spark":
+        raise InputError("st-connect does not run on --engine spark; components does")
+    options: Any = given(simulator)
+    connected, figures = answer_st_connect(reading.forest(forest_file), s, t, via, engine, options)
+    deliver(lambda _: print_result("yes" if connected else "no"), None, report, figures)
+    summarise("done", figures)
+    return 0
+
+
+def cycles(
+    graph_file: Annotated[str, Argument(metavar="GRAPH", help="One cycle or two, as an edge list.")],
+    reading: Reading,
+    simulator: Simulator,
+    via: _Via = "lcl",
+    diameter: Annotated[int, Option(help="A phase samples one node in this many.")] = 16,
+    seed: Seed = 0,
+    report: ReportPath = None,
+) -> int:
+    """Print 1 or 2, the number of cycles, by the paper's reduction to s-t connectivity."""
+    from lclkit.api.connectivity import answer_cycles
+
+    check_paths(report)
+    options: Any = given(simulator)
+    number, figures = answer_cycles(reading.graph(graph_file), seed, via, diameter, options)
+    deliver(lambda _: print_result(str(number)), None, report, figures)
+    for index, phase in enumerate(figures["phases"], 1):
+        say(f"phase {index}: " + ", ".join(f"{value:,} {name}" for name, value in phase.items()))
+    summarise("done", figures)
+    return 0
+
+
+def experiment(
+    nodes: Annotated[
+        int, Option("--nodes", "-n", help="The largest n, and the n at which D varies.")
+    ] = 100_000,
+    spec: Annotated[str, Option(help="The problem that LCLSolver solves.")] = "mis",
+    delta: Annotated[float, Option(help="A machine has about n^delta words.")] = 0.5,
+    seed: Seed = 0,
+    output: Output = None,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Plot the table to a .png, .svg or .pdf file.")
+    ] = None,
+) -> int:
+    """Measure rounds and memory against n and against D."""
+    from lclkit import files
+    from lclkit.api.experiment import Point, run_experiment
+    from lclkit.formats.writers import write_rows
+    from lclkit.pictures.plot import ENDINGS, check_plottable, plot_experiment
+
+    if plot is None and files.ending(output or "") in ENDINGS:
+        output, plot = None, output
+    check_paths(output, plot)
+    if plot:
+        check_plottable(plot)
+    points = run_experiment(spec, nodes, delta, seed)
+    if plot:
+        plot_experiment(points, plot)
+    deliver(lambda path: write_rows(path, Point._fields, points), output, None, {})
+    if not plot:
+        say("--plot FILE draws this table")
+    return 0

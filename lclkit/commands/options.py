@@ -1,0 +1,203 @@
+"""The arguments and groups of options that commands share."""
+
+import re
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from lclkit.errors import InputError, check_choice, quoted
+
+if TYPE_CHECKING:
+    from lclkit.forest.forest import Forest
+    from lclkit.forest.graph import Graph, Marks
+    from lclkit.formats.options import ReadOptions
+    from lclkit.language.problem import Problem
+
+SpecArgument = Annotated[
+    str, Argument(metavar="SPEC", help="A .lcl or Round Eliminator file, or a built-in spec.")
+]
+ForestArgument = Annotated[str, Argument(metavar="FOREST", help="A file, or - for standard input.")]
+Params = Annotated[
+    list[str] | None, Option("--param", "-p", metavar="NAME=N", help="Set a parameter; repeatable.")
+]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Show = Annotated[
+    str | None, Option(metavar="edges|nodes", help="Which table; by default the spec's own form.")
+]
+Output = Annotated[
+    str | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
+]
+ReportPath = Annotated[
+    str | None, Option("--report", metavar="FILE", help="Write the run's figures as JSON.")
+]
+Encoding = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="The code page of text that is not Unicode.", rich_help_panel="Reading files"
+    ),
+]
+
+
+def _option(panel: str, help: str, *names: str, metavar: str | None = None) -> Any:
+    return Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+def given(group: Any) -> dict[str, Any]:
+    return {name: value for name, value in asdict(group).items() if value is not None}
+
+
+def refuse(options: dict[str, Any], cause: str) -> None:
+    for name in options:
+        raise InputError(f"--{name.replace('_', '-')} {cause}")
+
+
+def load_problem(spec: str, params: list[str] | None, encoding: str | None) -> "Problem":
+    from lclkit.language.loading import load_spec
+
+    values: dict[str, int] = {}
+    for param in params or ():
+        match = re.fullmatch(r"\s*(\w+)\s*=\s*([-+]?[0-9]{1,100})\s*", param)
+        if not match:
+            raise InputError(f"--param takes a name and a whole number, as in k=3, not {quoted(param)}")
+        if values.setdefault(match[1], int(match[2])) != int(match[2]):
+            raise InputError(f"--param gives {quoted(match[1])} two values")
+    return load_spec(spec, values, encoding=encoding)
+
+
+_READING, _MARKS, _SIMULATOR, _SPARK = "Reading files", "Inputs and weights", "Simulator", "Spark"
+
+
+@dataclass
+class Reading:
+    format: Annotated[
+        str | None, _option(_READING, "edgelist, newick, graphml, json, sparse6 or parquet.", metavar="NAME")
+    ] = None
+    header: Annotated[bool | None, _option(_READING, "Whether the forest's first row names its columns.")] = (
+        None
+    )
+    delimiter: Annotated[
+        str | None, _option(_READING, "space, tab, comma, semicolon or a character.", metavar="NAME")
+    ] = None
+    comments: Annotated[bool | None, _option(_READING, "Whether # and % start comments.")] = None
+    encoding: Encoding = None
+    source_column: Annotated[
+        str | None, _option(_READING, "One end's column, by name or number.", metavar="COLUMN")
+    ] = None
+    target_column: Annotated[str | None, _option(_READING, "The other end's column.", metavar="COLUMN")] = (
+        None
+    )
+
+    def options(self) -> "ReadOptions":
+        from lclkit.formats.options import ReadOptions
+
+        return ReadOptions(**asdict(self))
+
+    def graph(self, path: str) -> "Graph":
+        from lclkit.formats.forests import read_graph
+
+        return read_graph(path, self.options())
+
+    def forest(self, path: str) -> "Forest":
+        from lclkit.forest.forest import Forest
+
+        return Forest(self.graph(path))
+
+
+@dataclass
+class Inputs:
+    inputs: Annotated[
+        str | None, _option(_MARKS, "Rows: node input, or node neighbour input.", metavar="FILE")
+    ] = None
+    input_column: Annotated[
+        str | None,
+        _option(_MARKS, "The inputs' column in that file, or else in the forest's.", metavar="COLUMN"),
+    ] = None
+
+    def read(self, problem: "Problem", forest: "Forest", reading: Reading) -> "Marks | None":
+        return _marks(self.inputs, self.input_column, forest, "input", problem.inputs, reading)
+
+
+@dataclass
+class Weights:
+    weights: Annotated[str | None, _option(_MARKS, "Rows: node weight, or u v weight.", metavar="FILE")] = (
+        None
+    )
+    weight_column: Annotated[
+        str | None,
+        _option(_MARKS, "The weights' column in that file, or else in the forest's.", metavar="COLUMN"),
+    ] = None
+    decimal: Annotated[
+        str | None, _option(_MARKS, "Which character marks decimals.", metavar="comma|point")
+    ] = None
+
+    def read(self, forest: "Forest", reading: Reading) -> "Marks | None":
+        from lclkit.formats.marks import with_decimal
+
+        return with_decimal(
+            _marks(self.weights, self.weight_column, forest, "weight", (), reading), self.decimal
+        )
+
+
+def _marks(
+    path: str | None,
+    column: str | None,
+    forest: "Forest",
+    noun: str,
+    labels: tuple[str, ...],
+    reading: Reading,
+) -> "Marks | None":
+    from lclkit.formats.marks import attribute, read_marks
+
+    if path is not None:
+        return read_marks(path, forest, noun, labels, reading.options(), column)
+    return None if column is None else attribute(forest, column)
+
+
+@dataclass
+class Simulator:
+    delta: Annotated[
+        float | None, _option(_SIMULATOR, "A machine has about n^delta words. Default: 0.5.")
+    ] = None
+    machine_words: Annotated[
+        int | None, _option(_SIMULATOR, "Set a machine's words outright.", metavar="S")
+    ] = None
+    rooting: Annotated[
+        str | None, _option(_SIMULATOR, "paper (the default) or rake-compress.", metavar="NAME")
+    ] = None
+    thresholds: Annotated[
+        str | None,
+        _option(_SIMULATOR, "practical (the default), or the paper's literal ones.", metavar="NAME"),
+    ] = None
+    light: Annotated[
+        int | None, _option(_SIMULATOR, "The size of the largest light subtree.", metavar="L")
+    ] = None
+    first_guess: Annotated[
+        int | None, _option(_SIMULATOR, "The first guess of the diameter. Default: 4.", metavar="D")
+    ] = None
+
+
+@dataclass
+class Spark:
+    master: Annotated[
+        str | None, _option(_SPARK, "The cluster. Default: a local session.", metavar="URL")
+    ] = None
+    driver_nodes: Annotated[
+        int | None, _option(_SPARK, "The most nodes that the driver holds. Default: 1,000,000.", metavar="N")
+    ] = None
+    scratch: Annotated[
+        str | None, _option(_SPARK, "A folder for temporary data that all executors reach.", metavar="FOLDER")
+    ] = None
+
+    def is_chosen(self, engine: str, *unsupported: dict[str, Any]) -> bool:
+        """Whether to run on Spark. Options that do not fit the choice are refused."""
+        check_choice("engine", engine, ("mpc", "direct", "spark"))
+        for options in unsupported if engine == "spark" else ():
+            refuse(options, "is not supported by --engine spark")
+        refuse({} if engine == "spark" else given(self), "needs --engine spark")
+        return engine == "spark"
+
+
+Engine = Annotated[
+    str, Option(metavar="mpc|direct|spark", help="The simulator, the fast sequential solver, or Spark.")
+]

@@ -1,0 +1,147 @@
+"""The commands about a spec alone."""
+
+import logging
+from typing import Annotated
+
+from typer import Argument, Option
+
+import lclkit
+from lclkit import files, limits
+from lclkit.commands.options import Encoding, Output, Params, SpecArgument, load_problem
+from lclkit.commands.results import check_paths, print_result
+from lclkit.commands.terminal import say
+from lclkit.errors import InputError, check_choice, counted, listed, printable, quoted
+
+log = logging.getLogger(__name__)
+
+_SHOWN = 20
+
+
+def check(spec: SpecArgument, params: Params = None, encoding: Encoding = None) -> int:
+    """Compile a spec, and warn of labels and lines that no solution can use."""
+    from lclkit.analysis.usage import unused
+    from lclkit.compatibility.automaton import compile_problem
+
+    problem = load_problem(spec, params, encoding)
+    automaton, (labels, lines) = compile_problem(problem), unused(problem, problem.max_degree)
+    default = (
+        "" if problem.default_input is None else f" (default {quoted(problem.inputs[problem.default_input])})"
+    )
+    node_lines, edge_lines = (
+        counted(len(problem.node_lines), "line"),
+        counted(len(problem.edge_lines), "line"),
+    )
+    facts = {
+        "problem": printable(": ".join(filter(None, (problem.name, problem.description)))),
+        "params": ", ".join(f"{name} = {value}" for name, value in problem.params),
+        "inputs": listed(problem.inputs, _SHOWN) + default,
+        "outputs": listed(problem.outputs, _SHOWN),
+        "max degree": "any" if problem.max_degree is None else str(problem.max_degree),
+        **({"vertex": node_lines} if problem.vertex_form else {"node": node_lines, "edge": edge_lines}),
+        "costs": "yes" * problem.has_costs,
+        "automaton": f"{counted(automaton.states, 'state')}, {counted(automaton.letters, 'letter')}",
+    }
+    print_result("\n".join(f"{name:<11}{value}" for name, value in facts.items() if value))
+    if labels:
+        say(
+            f"warning: {problem.place.file}: no solution can use the label{'s' * (len(labels) > 1)} {listed(labels, _SHOWN)}"
+        )
+    for line in lines[:_SHOWN]:
+        say(f"warning: {line.place}: no solution can use the line {quoted(line.text)}")
+    if len(lines) > _SHOWN:
+        say(f"warning: nor {counted(len(lines) - _SHOWN, 'more line')}")
+    return 0
+
+
+def specs(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this spec's text.")] = None,
+) -> int:
+    """List the built-in specs, or print one."""
+    from lclkit.language.loading import builtin_specs, load_builtin
+
+    paths = builtin_specs()
+    if name is None:
+        print_result(
+            "\n".join(["name\tdescription", *(f"{name}\t{load_builtin(name).description}" for name in paths)])
+        )
+    else:
+        check_choice("built-in spec", name.removesuffix(".lcl"), paths)
+        print_result(files.read_text(paths[name.removesuffix(".lcl")]).rstrip())
+    return 0
+
+
+def analyze(
+    spec: SpecArgument,
+    max_degree: Annotated[int | None, Option(metavar="D", help="Default: the spec's own max degree.")] = None,
+    params: Params = None,
+    max_types: Annotated[
+        int, Option(min=1, help="Stop undecided after this many subtree types.")
+    ] = limits.TYPES,
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="FILE", help="Write a counterexample here.")
+    ] = None,
+    inputs: Annotated[
+        str | None, Option(metavar="FILE", help="Write its inputs here. Default: FILE.inputs.")
+    ] = None,
+    encoding: Encoding = None,
+) -> int:
+    """Decide whether every tree of a degree is solvable; if not, find a smallest that is not."""
+    from lclkit.formats.writers import write_forest, write_inputs
+
+    check_paths(output, inputs)
+    found = lclkit.analyze(load_problem(spec, params, encoding), max_degree, max_types=max_types)
+    trees, types = f"of degree at most {found.max_degree}", counted(found.types, "subtree type")
+    if found.always_solvable is None:
+        raise InputError(f"undecided: stopped at the limit of {types}; --max-types raises it")
+    tree = found.counterexample
+    verdict = (
+        f"every tree {trees} is solvable"
+        if tree is None
+        else f"a smallest unsolvable tree {trees} has {counted(tree.nodes, 'node')}"
+    )
+    lines = [f"{verdict} ({types})"]
+    lines += [f"unused label: {quoted(label)}" for label in found.unused_labels]
+    lines += [f"unused line: {quoted(line)}" for line in found.unused_lines]
+    print_result("\n".join(lines))
+    if tree is None:
+        return 0
+    write_forest(output, tree)
+    if found.inputs:
+        inputs = inputs or (None if output in (None, "-") else f"{output}.inputs")
+        write_inputs(inputs, found.inputs)
+        if inputs:
+            say(f"its inputs are in {printable(inputs)}")
+    return 1
+
+
+def import_re(
+    file: Annotated[str, Argument(metavar="FILE", help="Active lines, a blank line, passive lines.")],
+    output: Output = None,
+    encoding: Encoding = None,
+) -> int:
+    """Print a Round Eliminator problem as a .lcl spec."""
+    from lclkit.language.round_eliminator import to_lcl
+
+    check_paths(output)
+    text = to_lcl(files.read_text(file, encoding, limits.SPEC_BYTES), files.display_name(file))
+    lclkit.parse_spec(text)  # What is printed must load.
+    files.write_text(output, text)
+    return 0
+
+
+def export_re(
+    spec: SpecArgument,
+    degree: Annotated[int, Option(help="The degree of the active nodes.")] = 3,
+    params: Params = None,
+    output: Output = None,
+    encoding: Encoding = None,
+) -> int:
+    """Print a spec in Round Eliminator's notation, for nodes of one degree."""
+    from lclkit.analysis.export import to_round_eliminator
+
+    check_paths(output)
+    problem = load_problem(spec, params, encoding)
+    files.write_text(output, to_round_eliminator(problem, degree))
+    if problem.has_costs:
+        log.warning("the notation has no costs, so they are left out")
+    return 0

@@ -1,0 +1,87 @@
+"""Standard error: notes, the summary, and progress once a run has taken a while."""
+
+import logging
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_BAR_AFTER, _LINE_EVERY = 1.0, 5.0  # Seconds.
+
+
+class _Progress(logging.Handler):
+    """Warnings are notes for the user. Anything below is the current step, which a thread shows."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._step, self._notes = "working", set[str]()
+        self._bar: Any = None
+        self._done, self._start = threading.Event(), time.monotonic()
+        self._thread = threading.Thread(
+            target=self._show_bar if sys.stderr.isatty() else self._show_lines, daemon=True
+        )
+        self._thread.start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if record.levelno < logging.WARNING:
+            self._step = message
+        elif message not in self._notes:
+            self._notes.add(message)
+            if self._bar:
+                self._bar.console.out(f"note: {message}", highlight=False)
+            else:
+                print(f"note: {message}", file=sys.stderr)
+
+    def _show_lines(self) -> None:
+        while not self._done.wait(_LINE_EVERY):
+            print(f"{time.monotonic() - self._start:.0f} s: {self._step}", file=sys.stderr)
+
+    def _show_bar(self) -> None:
+        if self._done.wait(_BAR_AFTER):
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        columns = BarColumn(20), TextColumn("{task.description}", markup=False)
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        ) as self._bar:
+            task = self._bar.add_task("", total=None)
+            while not self._done.wait(0.1):
+                self._bar.update(task, description=f"{time.monotonic() - self._start:.0f} s  {self._step}")
+        self._bar = None
+
+    def finish(self) -> None:
+        self._done.set()
+        self._thread.join()
+
+
+_log = logging.getLogger("lclkit")
+
+
+@contextmanager
+def watching() -> Iterator[None]:
+    progress, level = _Progress(), _log.level
+    _log.addHandler(progress)
+    _log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        progress.finish()
+        _log.removeHandler(progress)
+        _log.setLevel(level)
+
+
+def end_progress() -> None:
+    """Clear the bar, before a result goes to the same terminal."""
+    for handler in _log.handlers:
+        if isinstance(handler, _Progress):
+            handler.finish()
+
+
+def say(text: str) -> None:
+    end_progress()
+    print(text, file=sys.stderr)

@@ -1,0 +1,48 @@
+"""An excerpt in Graphviz's DOT, which lays it out itself."""
+
+from lclkit.pictures.excerpt import FAULT, Excerpt, Label, Node
+
+
+def to_dot(excerpt: Excerpt) -> str:
+    lines = [
+        f"graph [label={_string(excerpt.title, *excerpt.faults)}, labelloc=t, fontname=Helvetica, ranksep=0.8]",
+        'node [shape=box, style="rounded,filled", penwidth=0, fontname=Helvetica]',
+        "edge [fontname=Helvetica, fontsize=10, labeldistance=1.8, penwidth=2]",
+    ]
+    for index, node in enumerate(excerpt.nodes):
+        lines.append(f"n{index} [{_node(node)}]")
+        if node.parent >= 0:
+            lines.append(f"n{node.parent} -- n{index} [{_edge(node)}]")
+    for kind, labels in excerpt.legend.items():
+        keys = (
+            f'"{kind} {i}" [label={_string(label.text)}, {_fill(label)}]' for i, label in enumerate(labels)
+        )
+        lines.append(f'subgraph "cluster {kind}" {{ label="{kind}"; color=gray; {"; ".join(keys)} }}')
+    return "graph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
+def _node(node: Node) -> str:
+    label = node.label or Label("", "#EEEEEE")
+    text = _string(*filter(None, (node.name, label.text, f"+{node.hidden:,}" * bool(node.hidden))))
+    return f"label={text}, {_fill(label)}" + f', color="{FAULT}", penwidth=4' * node.faulty
+
+
+def _edge(node: Node) -> str:
+    if not (node.low and node.high):
+        return "color=gray40"
+    colour = (
+        f'color="{FAULT}", style=dashed, penwidth=4'
+        if node.faulty_edge
+        else f'color="{node.high.colour};0.5:{node.low.colour}"'
+    )
+    return f"taillabel={_string(node.high.text)}, headlabel={_string(node.low.text)}, {colour}"
+
+
+def _fill(label: Label) -> str:
+    return f'fillcolor="{label.colour}", fontcolor="{label.ink}"'
+
+
+def _string(*lines: str) -> str:
+    """Graphviz reads backslash escapes and HTML entities in a label."""
+    escaped = (line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
+    return '"' + "\\n".join(escaped) + '"'

@@ -1,0 +1,152 @@
+"""An excerpt as lines, boxes and text, so that SVG and PNG look the same. y runs downward."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+from lclkit.pictures.excerpt import FAULT, Excerpt, Label, Node
+from lclkit.pictures.layout import tidy_layout
+
+_MARGIN, _GAP, _PAGE = 18, 14, 1000
+_NODE_HEIGHT, _CHIP_HEIGHT = 34, 16
+_INK, _FAINT = "#222222", "#777777"
+
+
+class Stroke(NamedTuple):
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+    colour: str
+    width: float
+    dashed: bool = False
+
+
+class Box(NamedTuple):
+    """With round corners, around its middle (x, y)."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str
+    border: str = "none"
+    tip: str = ""
+
+    @property
+    def radius(self) -> float:
+        return min(self.height / 2, 12)
+
+
+class Text(NamedTuple):
+    x: float
+    y: float
+    text: str
+    size: float
+    colour: str = _INK
+    centred: bool = True
+    bold: bool = False
+
+
+@dataclass
+class Canvas:
+    width: float = 0
+    height: float = 0
+    strokes: list[Stroke] = field(default_factory=list)
+    boxes: list[Box] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)
+
+    def chip(self, x: float, y: float, label: Label) -> None:
+        self.boxes.append(Box(x, y, _chip_width(label), _CHIP_HEIGHT, label.colour, tip=label.text))
+        self.texts.append(Text(x, y, _short(label.text), 10, label.ink))
+
+    def caption(self, text: str, size: float, colour: str = _INK, bold: bool = False) -> None:
+        """A line of text below all that is there."""
+        text = _short(text, 140)
+        indent = 6 * (len(text) - len(text.lstrip()))
+        self.texts.append(Text(_MARGIN + indent, self.height + size, text.strip(), size, colour, False, bold))
+        self.width, self.height = max(self.width, 2 * _MARGIN + _width(text, size)), self.height + 1.6 * size
+
+
+def _short(text: str, most: int = 22) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _width(text: str, size: float) -> float:
+    """A generous estimate: the viewer chooses the font."""
+    return size * sum(
+        1 if east_asian_width(c) in "WF" or c in "MWmw@" else 0.72 if c.isupper() else 0.6 for c in text
+    )
+
+
+def _chip_width(label: Label | None) -> float:
+    return max(_CHIP_HEIGHT, 8 + _width(_short(label.text), 10)) if label else 0
+
+
+def _node_width(node: Node) -> float:
+    return max(_NODE_HEIGHT, 14 + _width(_short(node.name), 12), 6 + _chip_width(node.label))
+
+
+def make_canvas(excerpt: Excerpt) -> Canvas:
+    canvas, nodes = Canvas(height=_MARGIN / 2), excerpt.nodes
+    canvas.caption(excerpt.title, 14, bold=True)
+    widths = [
+        _GAP + max(_node_width(node), 1.3 * _chip_width(node.low), 2.3 * _chip_width(node.high))
+        for node in nodes
+    ]
+    layout = tidy_layout([node.parent for node in nodes], widths, _PAGE)
+    step = 104 if "half-edges" in excerpt.legend else 68
+    canvas.width = max(canvas.width, layout.width + 2 * _MARGIN)
+    left, top = (canvas.width - layout.width) / 2, canvas.height + _NODE_HEIGHT
+    points = [(left + x, top + step * level) for x, level in zip(layout.x, layout.level, strict=True)]
+    for node, point in zip(nodes, points, strict=True):
+        if node.parent >= 0:
+            _edge(canvas, node, point, points[node.parent])
+        _node(canvas, node, *point)
+    canvas.height = (
+        max((y for _, y in points), default=top) + _NODE_HEIGHT + 14 * any(n.hidden for n in nodes)
+    )
+    for kind, labels in excerpt.legend.items():
+        _legend(canvas, kind, labels)
+    for fault in excerpt.faults:
+        canvas.caption(fault, 11, FAULT)
+    canvas.height += _MARGIN / 2
+    return canvas
+
+
+def _edge(canvas: Canvas, node: Node, low: tuple[float, float], high: tuple[float, float]) -> None:
+    def at(share: float) -> tuple[float, float]:
+        return low[0] + share * (high[0] - low[0]), low[1] + share * (high[1] - low[1])
+
+    if node.faulty_edge:
+        canvas.strokes.append(Stroke(*low, *high, FAULT, 9, dashed=True))
+    if not (node.low and node.high):
+        canvas.strokes.append(Stroke(*low, *high, _FAINT, 1.5))
+        return
+    for end, label, share in ((low, node.low, 0.32), (high, node.high, 0.6)):
+        canvas.strokes.append(Stroke(*end, *at(0.46), label.colour, 2.5))
+        canvas.chip(*at(share), label)
+
+
+def _node(canvas: Canvas, node: Node, x: float, y: float) -> None:
+    label, width = node.label or Label("", "#EEEEEE"), _node_width(node)
+    if node.hidden:
+        canvas.texts.append(Text(x, y + _NODE_HEIGHT / 2 + 9, f"+{node.hidden:,}", 10, _FAINT))
+    if node.faulty:
+        canvas.boxes.append(Box(x, y, width + 10, _NODE_HEIGHT + 10, "#FFFFFF", FAULT))
+    canvas.boxes.append(Box(x, y, width, _NODE_HEIGHT, label.colour, tip=f"{node.name} {label.text}".strip()))
+    canvas.texts.append(Text(x, y - 6 * bool(label.text), _short(node.name), 12, label.ink, bold=True))
+    if label.text:
+        canvas.texts.append(Text(x, y + 8, _short(label.text), 10, label.ink))
+
+
+def _legend(canvas: Canvas, kind: str, labels: list[Label]) -> None:
+    x = start = _MARGIN + 72.0
+    canvas.caption(kind, 11, _FAINT)
+    for label in labels:
+        if x > start and x + _chip_width(label) > max(canvas.width, 400) - _MARGIN:
+            x, canvas.height = start, canvas.height + 20
+        canvas.chip(x + _chip_width(label) / 2, canvas.height - 6.6, label)
+        x += _chip_width(label) + 6
+        canvas.width = max(canvas.width, x + _MARGIN)
+    canvas.height += 4
