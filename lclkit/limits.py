@@ -40,6 +40,7 @@ PICTURE = Limit(5_000, "nodes in a picture")
 TYPES = 5_000
 DRAWN = 60
 VIOLATIONS = 1_000
+DRIVER_NODES = 1_000_000
 
 # Below this many unpacked bytes the ratio is not checked: small files of one pattern pack very well.
 UNPACKED_FLOOR = 256 * 2**20

@@ -5,6 +5,7 @@ from itertools import count
 import numpy as np
 
 from lclkit.mpc import Cluster, Column, where
+from lclkit.mpc.table import maximum
 
 
 def follow(
@@ -27,4 +28,4 @@ def follow(
         further, onward = cluster.lookup(pointer, ids, pointer, value)
         pointer, value = where(moving, further, pointer), where(moving, combine(value, onward), value)
         del further, onward
-    return np.maximum(~pointer, -1), value
+    return maximum(~pointer, -1), value

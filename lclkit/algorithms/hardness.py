@@ -17,6 +17,7 @@ from lclkit.algorithms.lcl_solver.solver import lcl_solver
 from lclkit.compatibility.tables import Tables
 from lclkit.jit import Array
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import maximum
 
 _FEW_NODES = 8  # These fit the smallest machine.
 _FEW_STUBS = 8  # Up to here, every s gets a solve of its own, as in the paper.
@@ -49,7 +50,7 @@ def count_cycles(
     lcl: HardnessLcl | None,
 ) -> tuple[int, list[Phase]]:
     """1 or 2, for darts (port, twin, tail) that form that many cycles. Without `lcl`, ask components."""
-    size, phases, salts = cluster.n, [], count()
+    size, phases, salts = cluster.n, list[Phase](), count()
     while size > _FEW_NODES:
         start, sampled = cluster.report()["rounds"], 0
         with cluster.stage("Sample", "reduction"):
@@ -154,7 +155,7 @@ def _oriented(cluster: Cluster, lcl: HardnessLcl, nodes: Table, stubs: Table, on
     )
     letter = cluster.lookup(nodes.id, solved.id, solved.low)
     by_own_port, by_twin = (cluster.lookup(port, nodes.up, letter) for port in (stubs.port, stubs.twin))
-    return cluster.map(lcl.oriented.take, np.maximum(by_own_port, by_twin))
+    return cluster.map(lcl.oriented.take, maximum(by_own_port, by_twin))
 
 
 def _count_small(cluster: Cluster, darts: Table) -> int:

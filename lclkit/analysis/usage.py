@@ -1,6 +1,6 @@
 """Which labels and lines occur in some solution, on some tree under some inputs."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def unused(problem: Problem, max_degree: int | None) -> Unused:
                     used_lines.add(id(line))
                     used_labels.add(automaton.start_pairs[start][1])
     else:
-        suppliable = agree.any(axis=1)
+        suppliable: Any = agree.any(axis=1)
         used_labels = {output for _, output in chosen(suppliable & closable)}
         at_nodes, on_edges = chosen(suppliable), chosen(closable)
         used_lines = {id(line) for line in problem.node_lines if _can_match(line, at_nodes, max_degree)}
@@ -47,11 +47,11 @@ def unused(problem: Problem, max_degree: int | None) -> Unused:
 
 def _closable(automaton: Automaton, max_degree: int | None) -> Array:
     """The letters that the top half-edge of some finite, fully labeled subtree carries."""
-    closable = np.zeros(automaton.letters, bool)
+    closable: Any = np.zeros(automaton.letters, bool)
     finishes = (automaton.step >= 0) & (automaton.verdict[automaton.step] >= 0)
     while max_degree != 0:
         suppliable = ((automaton.edge_verdict >= 0) & closable).any(axis=1)
-        seen = automaton.starts.any(axis=0)
+        seen: Any = automaton.starts.any(axis=0)
         level, children = np.flatnonzero(seen), 0
         while len(level) and children + 1 != max_degree:
             level = np.unique(automaton.step[level][:, suppliable])

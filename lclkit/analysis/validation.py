@@ -91,17 +91,22 @@ class Validation:
         if labeling.labels.min(initial=0) < 0:
             describe = forest.describe_node if problem.vertex_form else forest.describe_edge
             first_ends = labeling.labels if problem.vertex_form else labeling.labels[::2]
-            yield from (f"{describe(index)} has no row" for index in np.flatnonzero(first_ends == MISSING))
+            yield from (
+                f"{describe(index)} has no row" for index in np.flatnonzero(first_ends == MISSING).tolist()
+            )
             unsolved = np.flatnonzero(labeling.labels == UNSOLVED)
             nodes = unsolved if problem.vertex_form else forest.ends.reshape(-1)[unsolved]
             _, first, count = np.unique(forest.tree_of[nodes], return_index=True, return_counts=True)
             for node, labels in zip(nodes[first], count, strict=True):
-                yield f"the tree of {forest.describe_node(node)} is not solved: `-` stands for {counted(labels, 'label')}"
+                tree = f"the tree of {forest.describe_node(node)}"
+                yield f"{tree} is not solved: `-` stands for {counted(labels, 'label')}"
         yield from (
-            f"{forest.describe_node(node)} {self._nodes.complaint(node)}" for node in self._nodes.broken
+            f"{forest.describe_node(node)} {self._nodes.complaint(node)}"
+            for node in self._nodes.broken.tolist()
         )
         yield from (
-            f"{forest.describe_edge(edge)} {self._edges.complaint(edge)}" for edge in self._edges.broken
+            f"{forest.describe_edge(edge)} {self._edges.complaint(edge)}"
+            for edge in self._edges.broken.tolist()
         )
         for edge in self._misnamed:
             assert labeling.edge_names is not None
@@ -109,7 +114,7 @@ class Validation:
             yield f"{forest.describe_edge(edge)} is named {name}, but matches no line of that name"
 
     def cost(self, *, maximize: bool = False) -> Cost | None:
-        """The total cost, or None if invalid. Where several lines match the cheapest counts, or the dearest."""
+        """The total cost, or None if invalid. Of matching lines the cheapest counts, or the dearest."""
         if not self.valid:
             return None
         scale, direction = choose_scale(self._instance), -1 if maximize else 1

@@ -130,7 +130,7 @@ def sample(spec: Spec, forest: AnyForest, *, inputs: Given = None, seed: int = 0
 
 
 def analyze(spec: Spec, max_degree: int | None = None, *, max_types: int = limits.TYPES) -> closure.Analysis:
-    """Whether every tree of at most that degree is solvable under every input, and if not a smallest that is not.
+    """Whether every tree up to that degree is solvable under every input; else a smallest that is not.
 
     >>> analyze("edge-coloring", max_degree=4).counterexample
     <Forest of 5 nodes in 1 tree>

@@ -58,7 +58,7 @@ def _lclkit(
 def _command(function: Callable[..., int]) -> Callable[..., None]:
     """Spread each dataclass parameter into its fields, and turn the outcome into an exit status."""
     own = inspect.signature(function).parameters.values()
-    groups = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat = [p for p in own if p.name not in groups] + [p for group in fields.values() for p in group.values()]
 

@@ -62,7 +62,8 @@ def summarise(outcome: str, report: dict[str, Any]) -> None:
             f"{report['peak_total_words']:,} in all"
         )
     if "shuffle_rounds" in report:
-        line += f"\n{counted(report['shuffle_rounds'], 'shuffle round')}; the driver held {counted(report['driver_nodes'], 'node')}"
+        line += f"\n{counted(report['shuffle_rounds'], 'shuffle round')}; "
+        line += f"the driver held {counted(report['driver_nodes'], 'node')}"
     say(line)
 
 

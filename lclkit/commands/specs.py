@@ -43,9 +43,8 @@ def check(spec: SpecArgument, params: Params = None, encoding: Encoding = None) 
     }
     print_result("\n".join(f"{name:<11}{value}" for name, value in facts.items() if value))
     if labels:
-        say(
-            f"warning: {problem.place.file}: no solution can use the label{'s' * (len(labels) > 1)} {listed(labels, _SHOWN)}"
-        )
+        noun = "labels" if len(labels) > 1 else "label"
+        say(f"warning: {problem.place.file}: no solution can use the {noun} {listed(labels, _SHOWN)}")
     for line in lines[:_SHOWN]:
         say(f"warning: {line.place}: no solution can use the line {quoted(line.text)}")
     if len(lines) > _SHOWN:

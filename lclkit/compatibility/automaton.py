@@ -155,7 +155,7 @@ def _vertex_form(problem: Problem) -> Automaton:
     lines_of: list[list[Line]] = [[] for _ in kinds]
     for line in problem.node_lines:
         assert line.own
-        for kind in np.flatnonzero(builder.members(line.own)):
+        for kind in np.flatnonzero(builder.members(line.own)).tolist():
             lines_of[kind].append(line)
     blocks, verdict = [], []
     letter_kind: list[int] = []

@@ -57,6 +57,10 @@ class Tables:
         self.memory = Memory(
             algebra, _store(states), _store(letters**2), np.zeros((_MEMO_SLOTS + 1, 8), np.int64)
         )
+        # With one more row and column, -1 leads to -1.
+        self._step, self._verdict = (
+            np.pad(a, (0, 1), constant_values=-1) for a in (algebra.step, algebra.verdict)
+        )
         self._units = self.intern("phis", algebra.units)
 
     def unit(self, inputs: Array) -> Array:
@@ -95,11 +99,9 @@ class Tables:
 
     def verdict(self, state: Array, *letters: Array) -> Array:
         """How a node in `state` is satisfied once it has these last half-edges too."""
-        if not self.algebra.step.size:
-            return np.full(len(state), -1) if letters else np.r_[self.algebra.verdict, -1][state]
         for letter in letters:
-            state = np.where(state < 0, -1, self.algebra.step[state, letter])
-        return np.where(state < 0, -1, self.algebra.verdict[state])
+            state = self._step[state, letter]
+        return self._verdict[state]
 
     def vectors(self, store: str, handles: Any) -> Array:
         """What handles into `phis` or `psis` stand for."""
@@ -127,7 +129,7 @@ class Tables:
         old = getattr(self.memory, name)
         new, size = _store(old.rows.shape[1], 2 * len(old.rows)), old.size[0]
         run(_intern_all, new, old.rows[:size], np.empty(size, np.int32), work=old.rows.size)
-        self.memory = self.memory._replace(**{name: new})
+        self.memory = self.memory._replace(phis=new) if name == "phis" else self.memory._replace(psis=new)
 
     def _results(self, operation: int, *operands: Array) -> Array:
         rows = np.zeros((5, np.broadcast(*operands, 0).size), np.int64)
@@ -191,7 +193,7 @@ def _intern_all(store: Store, vectors: Array, handles: Array) -> None:
 
 
 @kernel
-def _pack(a: int, b: int, c: int) -> int:
+def _pack(a: int, b: int, c: int) -> Any:
     return (np.int64(a) + 1) | (np.int64(b) + 1) << _BITS | (np.int64(c) + 1) << 2 * _BITS
 
 
@@ -256,7 +258,7 @@ def apply(memory: Memory, operation: int, a: int, b: int, c: int, d: int, e: int
 
 
 @cold_kernel
-def _remember(memory: Memory, slot: int, key: tuple[Any, ...]) -> int:
+def _remember(memory: Memory, slot: Any, key: tuple[Any, ...]) -> int:
     memo, result = memory.memo, _compute(memory, *key)
     if result != FULL:
         for index in range(6):

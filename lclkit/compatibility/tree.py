@@ -75,7 +75,8 @@ class CompatibilityTree:
         In vertex form an output is `own:neighbour`, the labels at both ends of the half-edge.
         """
         node, automaton = self.instance.forest.node(v), self.automaton
-        ways = [(state, ()) for state in np.flatnonzero(automaton.starts[self.instance.node_inputs[node]])]
+        starts = np.flatnonzero(automaton.starts[self.instance.node_inputs[node]]).tolist()
+        ways: list[tuple[int, tuple[str, ...]]] = [(state, ()) for state in starts]
         for half in self._half_edges(node):
             choices = list(self._choices(half))
             ways = [
@@ -108,7 +109,7 @@ class CompatibilityTree:
         return automaton.letter_inputs[instance.half_inputs[half]] & starts[automaton.owner]
 
     def _letters(self, half: int) -> Iterator[tuple[int, str]]:
-        for letter in np.flatnonzero(self.allowed_letters(half)):
+        for letter in np.flatnonzero(self.allowed_letters(half)).tolist():
             yield letter, self.instance.problem.outputs[self.automaton.letter_pairs[letter][1]]
 
     def _agreements(self, half: int) -> Iterator[tuple[int, int, str, str]]:
@@ -145,7 +146,7 @@ class CompatibilityTree:
         prices = self.algebra.prices
         names = np.full(prices.shape[:2], -1, np.int16)
         for verdict, options in enumerate(self.automaton.options):
-            names[verdict, : len(options)] = [name for _, _, name in options[: names.shape[1]]]
+            names[verdict, : len(options)] = [name for _, _, name in options[: prices.shape[1]]]
         chosen = names[:, 0][verdicts]
         if not self.direction:
             return chosen, 0.0

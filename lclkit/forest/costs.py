@@ -54,11 +54,11 @@ def choose_scale(instance: Instance) -> Scale:
         if bound * unit * spec_unit >= _EXACT_BELOW:
             break
         if all(_is_whole(array[:100], unit) and _is_whole(array, unit) for array in read):
-            scaled = (
+            on_nodes, on_edges = (
                 array if unit == 1 else np.broadcast_to(np.rint(compact(array) * unit), len(array))
                 for array in weights
             )
-            return Scale(*scaled, unit, unit * spec_unit, exact=True)  # type: ignore[call-arg]
+            return Scale(on_nodes, on_edges, unit, unit * spec_unit, exact=True)
     if bound > 1e300 or (spec_unit == 1 and all(_is_whole(array, 1) for array in read)):
         cause = f"the costs could add up to {bound:.3g}, and sums are exact only below 2^53; scale them down"
         raise InputError(cause, problem.place)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -83,7 +84,7 @@ class Graph:
             return Marks(node, neighbour, arrow.texts(str(row[2][key]) for row in rows), lambda _: place)
 
         keys = dict.fromkeys(key for _, _, data in records for key in data)
-        return cls(names, ends, lambda _: place, {key: lambda key=key: marks(key) for key in keys})  # type: ignore[misc]
+        return cls(names, ends, lambda _: place, {key: partial(marks, key) for key in keys})
 
     @classmethod
     def from_networkx(cls, graph: Any, place: Place | None = None) -> "Graph":

@@ -65,22 +65,30 @@ def make_instance(
     """Where inputs or weights are not given, those of the instance `before` hold, or else the defaults."""
     if problem.max_degree is not None and forest.peeling.max_degree > problem.max_degree:
         node = int(forest.degrees.argmax())
-        cause = f"{forest.describe_node(node)} has degree {forest.degrees[node]:,}"
-        raise InputError(f"{cause}, but the spec says `max degree {problem.max_degree}`", problem.place)
+        raise degree_error(problem, forest.describe_node(node), forest.degrees[node])
     labels = before.inputs if before and inputs is None else _inputs(problem, forest, inputs)
     if before and weights is None:
         return Instance(problem, forest, labels, before.node_weights, before.edge_weights)
     return Instance(problem, forest, labels, *_weights(problem, forest, weights))
 
 
+def degree_error(problem: Problem, node: str, degree: int) -> InputError:
+    cause = f"{node} has degree {degree:,}, but the spec says `max degree {problem.max_degree}`"
+    return InputError(cause, problem.place)
+
+
+def default_input(problem: Problem, needed: bool) -> int:
+    """The input everywhere when none are given."""
+    if needed and problem.inputs and problem.default_input is None:
+        cause = f"the spec has no default input, so it needs --inputs with {listed(problem.inputs)}"
+        raise InputError(cause, problem.place)
+    return problem.default_input or 0
+
+
 def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
-    size = forest.nodes if problem.vertex_form else 2 * forest.edges
-    default = problem.default_input if problem.inputs else 0
+    size, default = forest.nodes if problem.vertex_form else 2 * forest.edges, problem.default_input
     if marks is None:
-        if default is None and size:
-            cause = f"the spec has no default input, so it needs --inputs with {listed(problem.inputs)}"
-            raise InputError(cause, problem.place)
-        return uniform(default or 0, size)
+        return uniform(default_input(problem, needed=size > 0), size)
     if not problem.inputs:
         raise InputError("inputs were given, but the spec declares no `inputs`", marks.locate(0))
     labels = label_indices(marks.values, problem.inputs, "input", marks.locate)
@@ -149,7 +157,7 @@ def label_indices(values: Values, known: Sequence[str], noun: str, locate: Locat
     """Where each value stands in `known`. Any other value is refused."""
     indices = arrow.positions(values, arrow.texts(known))
     unknown = np.flatnonzero(indices < 0)
-    for row in unknown:
+    for row in unknown.tolist():
         label = unicodedata.normalize("NFC", str(values[int(row)].as_py()))
         if label not in known:
             raise InputError(f"unknown {noun} {quoted(label)}{suggestion(label, known)}", locate(row))

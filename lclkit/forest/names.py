@@ -51,7 +51,9 @@ class Names(Sequence[Any]):
         known = self._values
         if arrow.is_text(names) and (isinstance(known, range) or not arrow.is_text(known)):
             names = plain_integers(names)
-        if arrow.is_text(names) or not (isinstance(known, range) or (len(known) and not arrow.is_text(known))):
+        if arrow.is_text(names) or not (
+            isinstance(known, range) or (len(known) and not arrow.is_text(known))
+        ):
             return arrow.positions(names, self.take(np.arange(len(self))))
         numbers = arrow.to_numpy(names)
         if isinstance(known, range):

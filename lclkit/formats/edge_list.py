@@ -22,7 +22,7 @@ from lclkit.jit import Array
 log = logging.getLogger(__name__)
 
 _NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9]([eE][-+]?[0-9]+)?")
-_NO_PARENT = ("NA", "N/A", "NULL", "null", "None", "none", "NaN", "nan", "\\N", "-1", "-")
+NO_PARENT = ("NA", "N/A", "NULL", "null", "None", "none", "NaN", "nan", "\\N", "-1", "-")
 _SETTLE = "pass --header or --no-header"
 
 
@@ -180,7 +180,7 @@ def _marks_a_root(sheet: Sheet, child: int, parent: int, filled: Array) -> Array
     rows = np.flatnonzero(filled)
     children, parents = sheet.values(child, rows), _parents(sheet, child, parent, rows)
     names, (child_nodes, parent_nodes) = number_nodes([children, parents])
-    words = names.find_objects(_NO_PARENT if filled.all() else ())
+    words = names.find_objects(NO_PARENT if filled.all() else ())
     nothing = words[(words >= 0) & ~np.isin(words, child_nodes)]
     if len(nothing):
         log.warning("%s: read the parent %s as none", sheet.file, listed(names[node] for node in nothing))

@@ -52,7 +52,8 @@ _ENDINGS = {
 _SIGNATURES = {
     "graphml": r"<(\?xml|graphml|!--)",
     "sparse6": r">>sparse6<<|(:[?-~]+\s*)++$",
-    "newick": r"(?i)#NEXUS\s|(\[[^\]]*\]\s*)*+\((\s*\(\s*(\(|[^()]*:)|[^;]*[^;\s]\s*;\s*(\[.*\]\s*)?($|\n\s*[(\[]))",
+    "newick": r"(?i)#NEXUS\s|(\[[^\]]*\]\s*)*+"
+    r"\((\s*\(\s*(\(|[^()]*:)|[^;]*[^;\s]\s*;\s*(\[.*\]\s*)?($|\n\s*[(\[]))",
 }
 _UNREAD = {
     "gml": "GML",
@@ -66,16 +67,18 @@ _UNREAD = {
 }
 
 
-def _detect(source: Source) -> str:
-    ending, start = files.ending(source.file), source.start()
-    if ending in _UNREAD:
+def format_by_ending(file: str) -> str | None:
+    if (ending := files.ending(file)) in _UNREAD:
         cause = f"{_UNREAD[ending]} is not read; convert it with networkx, or name another --format"
-        raise InputError(cause, Place(source.file))
-    if ending in _ENDINGS and not source.is_folder:
-        return _ENDINGS[ending]
-    return next(
-        (name for name, signature in _SIGNATURES.items() if re.match(signature, start)), source.table_format()
-    )
+        raise InputError(cause, Place(file))
+    return _ENDINGS.get(ending)
+
+
+def _detect(source: Source) -> str:
+    if not source.is_folder and (named := format_by_ending(source.file)):
+        return named
+    matching = (name for name, signature in _SIGNATURES.items() if re.match(signature, source.start()))
+    return next(matching, source.table_format())
 
 
 def read_graph(path: files.FilePath, options: ReadOptions) -> Graph:

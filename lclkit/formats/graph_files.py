@@ -44,7 +44,7 @@ def read_node_link(document: dict[str, Any], file: str) -> Graph:
         isinstance(part, list) and all(isinstance(row, dict) for row in part) for part in (listed, links)
     ):
         raise InputError("node-link JSON has lists of objects under `nodes`, and `edges` or `links`", place)
-    assert isinstance(listed, list)
+    assert isinstance(listed, list) and isinstance(links, list)
 
     def identity(value: Any, depth: int = 0) -> Hashable:
         if isinstance(value, list) and depth < limits.NESTING.most:

@@ -19,10 +19,14 @@ from lclkit.jit import Array
 from lclkit.language.problem import BOTTOM, Problem
 
 
+def label_words(problem: Problem) -> set[str]:
+    return {BOTTOM, *problem.outputs, *problem.node_names, *problem.edge_names}
+
+
 def read_labeling(path: files.FilePath, problem: Problem, forest: Forest, options: ReadOptions) -> Labeling:
-    values = {BOTTOM, *problem.outputs, *problem.node_names, *problem.edge_names}
+    is_value = label_words(problem).__contains__
     return read_side_file(
-        path, forest, options, values.__contains__, lambda sheet: sheet_labeling(sheet, problem, forest)
+        path, forest, options, is_value, lambda sheet: sheet_labeling(sheet, problem, forest)
     )
 
 
@@ -40,16 +44,22 @@ def mapping_labeling(labels: Mapping[Any, Any], problem: Problem, forest: Forest
     )
 
 
-def table_columns(header: list[str], columns: list[int]) -> list[int]:
+def labeling_columns(sheet: Sheet, problem: Problem) -> list[int]:
     """The columns (node, label) or (u, v, u_label, v_label) and perhaps name: by title, else in order."""
-    edges = [
-        find_word(header, words)
-        for words in (SOURCE, TARGET, {"ulabel", "sourcelabel"}, {"vlabel", "targetlabel"})
-    ]
-    nodes = [find_word(header, NODE), find_word(header, {"label"})]
-    for named in ([*edges, find_word(header, {"name"})], edges, nodes):
-        if None not in named:
-            return named  # type: ignore[return-value]
+    header = sheet.header or []
+    words = SOURCE, TARGET, {"ulabel", "sourcelabel"}, {"vlabel", "targetlabel"}, {"name"}
+    edges, nodes = (
+        [find_word(header, word) for word in words],
+        [find_word(header, NODE), find_word(header, {"label"})],
+    )
+    titled = next((named for named in (edges, edges[:4], nodes) if None not in named), [])
+    columns = [column for column in titled if column is not None] or named_columns(sheet)
+    if len(columns) not in (2, 4, 5):
+        place = sheet.locate(int(sheet.filled(columns[-1]).argmax()) if sheet.rows else 0)
+        raise InputError("a row is `node label`, or `u v u_label v_label` and perhaps `name`", place)
+    if len(columns) == 2 and not problem.vertex_form:
+        cause = "a node-edge spec is checked on its half-edges, so it needs the edge table (--show edges)"
+        raise InputError(cause, Place(sheet.file))
     return columns
 
 
@@ -58,12 +68,7 @@ def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
     labels = np.full(size, MISSING, np.int16)
     if not sheet.rows:
         return Labeling(labels)
-    columns = table_columns(sheet.header or [], named_columns(sheet))
-    if len(columns) not in (2, 4, 5):
-        row = int(sheet.filled(columns[-1]).argmax())
-        raise InputError(
-            "a row is `node label`, or `u v u_label v_label` and perhaps `name`", sheet.locate(row)
-        )
+    columns = labeling_columns(sheet, problem)
 
     def read(column: int, known: tuple[str, ...], noun: str = "label") -> Array:
         sheet.require(~sheet.filled(column), f"this row has no {noun} in column {column + 1}")
@@ -72,9 +77,6 @@ def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
         )
 
     if len(columns) == 2:
-        if not problem.vertex_form:
-            cause = "a node-edge spec is checked on its half-edges, so it needs the edge table (--show edges)"
-            raise InputError(cause, Place(sheet.file))
         nodes = find_nodes(sheet, forest, columns[0])
         labels[nodes] = read(columns[1], problem.outputs)
         return Labeling(labels, faults=_repeats(sheet, nodes, forest.nodes, forest.describe_node))
@@ -104,9 +106,14 @@ def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
 
 
 def _repeats(sheet: Sheet, targets: Array, size: int, describe: Callable[[int], str]) -> list[str]:
+    seen = np.zeros(size, bool)
+    seen[targets] = True
+    if np.count_nonzero(seen) == len(targets):
+        return []
     rows, first = np.arange(len(targets), dtype=np.int32), np.empty(size, np.int32)
     first[targets[::-1]] = rows[::-1]
     return [
-        f"{sheet.locate(row)}: {describe(targets[row])} has a second row; the first is on line {sheet.lines[first[targets[row]]]}"
-        for row in np.flatnonzero(first[targets] != rows)
+        f"{sheet.locate(row)}: {describe(targets[row])} has a second row; "
+        f"the first is on line {sheet.lines[first[targets[row]]]}"
+        for row in np.flatnonzero(first[targets] != rows).tolist()
     ]

@@ -47,9 +47,8 @@ def resolve(given: Given, forest: Forest, noun: str, labels: Collection[str] = (
 def attribute(forest: Forest, name: str) -> Marks:
     read = forest.attributes.get(name)
     if read is None:
-        raise InputError(
-            f"the forest has no column or attribute {quoted(name)}{suggestion(name, map(str, forest.attributes))}"
-        )
+        mend = suggestion(name, map(str, forest.attributes))
+        raise InputError(f"the forest has no column or attribute {quoted(name)}{mend}")
     return read()
 
 
@@ -85,7 +84,7 @@ def read_marks(
 
 
 def _sheet_marks(sheet: Sheet, forest: Forest, noun: str, chosen: str | None) -> Marks:
-    node, neighbour, value = _columns(sheet, noun, chosen)
+    node, neighbour, value = mark_columns(sheet, noun, chosen)
     has_value = sheet.filled(value)
     has_neighbour = np.zeros(sheet.rows, bool) if neighbour is None else sheet.filled(neighbour)
     # In three columns, a row of two fields is `node value`, unless a separator shows an empty third.
@@ -114,7 +113,7 @@ def _sheet_marks(sheet: Sheet, forest: Forest, noun: str, chosen: str | None) ->
     return Marks(find_nodes(sheet, forest, node, rows), others, arrow.concat(values), sheet.locator(rows))
 
 
-def _columns(sheet: Sheet, noun: str, chosen: str | None) -> tuple[int, int | None, int]:
+def mark_columns(sheet: Sheet, noun: str, chosen: str | None) -> tuple[int, int | None, int]:
     """Which columns hold the node, its neighbour and the value."""
     header, columns = sheet.header or [], named_columns(sheet)
     shape = f"a row is `node {noun}` or `node neighbour {noun}`"

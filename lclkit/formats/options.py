@@ -24,6 +24,6 @@ class ReadOptions:
             character = _DELIMITERS.get(self.delimiter, self.delimiter)
             if len(character) != 1 or not character.isascii() or character in '"\n\r\0':
                 raise InputError(
-                    f"--delimiter takes space, tab, comma, semicolon or one character, not {quoted(character)}"
+                    f"--delimiter takes space, tab, comma, semicolon or a character, not {quoted(character)}"
                 )
             object.__setattr__(self, "delimiter", character)

@@ -28,29 +28,7 @@ def read_side_file(
     """Read a file's rows, split as they look; or if those do not fit the forest, as they are said to be."""
 
     def find_header(sheet: TextSheet) -> int | None:
-        rows = [sheet.row(at) for at in range(min(sheet.rows, TITLE_ROWS))]
-        leading = [next(filter(None, row)) for row in rows]
-        known = forest.names.find_objects(leading) >= 0
-        for at, row in enumerate(rows):
-            if known[at] and is_value(row[-1]):
-                return None
-            usual = find_word(row, NODE, SOURCE) is not None and len(row) > 1
-            next_is_data = at + 1 < len(rows) and known[at + 1]
-            if (
-                not is_value(row[-1])
-                and len(row) > 1
-                and (usual or not known[at])
-                and (next_is_data or (usual and at + 1 == len(rows)))
-            ):
-                return at
-            if (
-                usual
-                and not known[at]
-                and (at == 0 or next_is_data)
-                and (at + 1 == len(rows) or find_word(rows[at + 1], NODE, SOURCE) is None)
-            ):
-                return at
-        return None
+        return header_by_words(sheet, is_value, lambda names: forest.names.find_objects(names) >= 0)
 
     source, failure = Source(path), None
     for delimiter in dict.fromkeys((None, options.delimiter, " ")):  # Blanks serve `a 1,5`.
@@ -60,6 +38,22 @@ def read_side_file(
             failure = error if failure is None or delimiter == options.delimiter else failure
     assert failure
     raise failure
+
+
+def header_by_words(
+    sheet: TextSheet, is_value: Callable[[str], bool], are_nodes: Callable[[list[str]], Array] | None = None
+) -> int | None:
+    """The last row above the data that could be a header. Data starts with a node and ends in a value."""
+    rows = [sheet.row(at) for at in range(min(sheet.rows, TITLE_ROWS))]
+    known = are_nodes([next(filter(None, row)) for row in rows]) if are_nodes else np.zeros(len(rows), bool)
+    header = None
+    for at, row in enumerate(rows):
+        usual, valued = find_word(row, NODE, SOURCE) is not None, is_value(row[-1])
+        if (known[at] and (valued or not usual)) or (valued and not usual and len(row) > 1 and not are_nodes):
+            break
+        if len(row) > 1 and (usual or (not valued and known[at + 1 : at + 2].any())):
+            header = at if usual or header is None else header
+    return header
 
 
 def find_nodes(sheet: Sheet, forest: Forest, column: int, rows: Array | None = None) -> Array:

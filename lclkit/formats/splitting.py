@@ -5,7 +5,7 @@ and networkx writes tuples and dictionaries without quoting them. Each row is sp
 strongest separator in it (tab, semicolon, comma, space); `delimited` then checks that they agree.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,7 @@ _SPECIAL[list(b"\t\n \"#%',;([{")] = True
 
 
 class Cells(NamedTuple):
-    """Row r is cells `first[r]` up to `first[r + 1]`. Empty cells at its end, and empty rows, are left out."""
+    """Row r is cells `first[r]` up to `first[r + 1]`. Empty last cells and empty rows are left out."""
 
     text: Values
     first: Array
@@ -47,9 +47,6 @@ class Cells(NamedTuple):
     separator: Array
     trailing: Array
     """[row]: whether it ended in a separator."""
-
-    def row(self, index: int) -> list[str]:
-        return self.text[self.first[index] : self.first[index + 1]].to_pylist()
 
 
 class _Output(NamedTuple):
@@ -125,7 +122,7 @@ def _plain_row(data: Array, start: int, delimiter: int, out: _Output, row: int) 
         while not _SPECIAL[data[at]]:
             out.data[size] = data[at]
             size, at = size + 1, at + 1
-        c = int(data[at])
+        c = _byte(data, at)
         if size == out.offsets[cell]:
             break
         cell += 1
@@ -167,6 +164,12 @@ def _general_row(
     for at in range(end, stop):
         lines += int(data[at] == NEWLINE)
     return stop, lines
+
+
+@kernel
+def _byte(data: Array, at: int) -> Any:
+    """As a whole word: numba's `int` would leave it a byte, which cannot share a tuple with others."""
+    return np.int64(data[at])
 
 
 @kernel
@@ -263,7 +266,7 @@ def _strongest_separator(data: Array, left: int, right: int, comments: int) -> i
     strongest, at, numbers, grouping = ALONE, left, True, True
     blank = False  # Seen since the last character; it separates only if something follows.
     while at < right:
-        c, after = int(data[at]), at + 1
+        c, after = _byte(data, at), at + 1
         if c == HASH and comments and _is_blank(data[at - 1]):
             # In `Item #1,Item #2` the comment would swallow the row's only separator.
             for index in range(at + 1, right if comments == _GUESS and _is_digit(data[at + 1]) else 0):

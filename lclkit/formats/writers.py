@@ -40,6 +40,8 @@ class Coded(NamedTuple):
 
 
 Columns = Mapping[str, Coded]
+Chunk = Callable[[], list[Values]]
+"""Makes some rows, as one array for each column."""
 
 
 def to_arrow_table(columns: Columns) -> Any:
@@ -56,31 +58,29 @@ def write_table(path: files.FilePath | None, columns: Columns) -> None:
     write_chunks(path, list(columns), chunks)
 
 
-def write_chunks(
-    path: files.FilePath | None, titles: list[str], chunks: Iterable[Callable[[], list[Values]]]
-) -> None:
-    """Each chunk makes some rows, as one array for each column. There is at least one."""
+def write_chunks(path: files.FilePath | None, titles: list[str], chunks: Iterable[Chunk]) -> None:
+    """There must be at least one chunk, which may be empty."""
     ending = files.ending(path or "")
     with files.writing(path) as file:
         if ending == "parquet":
             _write_parquet(file, titles, chunks)
         elif ending == "json":
-            rows = (
-                row for chunk in chunks for row in zip(*(part.to_pylist() for part in chunk()), strict=True)
-            )
-            file.write(b"[")
-            for index, row in enumerate(rows):
-                file.write(
-                    f"{',' * bool(index)}\n{json.dumps(dict(zip(titles, row, strict=True)), ensure_ascii=False)}".encode()
-                )
-            file.write(b"\n]\n")
+            _write_json(file, titles, chunks)
         else:
             separator = "," if ending == "csv" else "\t"
             file.write(f"{separator.join(titles)}\n".encode())
-            _write_lines(file, chunks, separator)
+            _write_chunks_as_lines(file, chunks, separator)
 
 
-def _write_parquet(file: Any, titles: list[str], chunks: Iterable[Callable[[], list[Values]]]) -> None:
+def _write_json(file: Any, titles: list[str], chunks: Iterable[Chunk]) -> None:
+    records = (record for chunk in chunks for record in pa.Table.from_arrays(chunk(), titles).to_pylist())
+    file.write(b"[")
+    for index, record in enumerate(records):
+        file.write(f"{',' * bool(index)}\n{json.dumps(record, ensure_ascii=False)}".encode())
+    file.write(b"\n]\n")
+
+
+def _write_parquet(file: Any, titles: list[str], chunks: Iterable[Chunk]) -> None:
     import pyarrow.parquet as pq
 
     tables = (pa.Table.from_arrays(chunk(), names=titles) for chunk in chunks)
@@ -91,12 +91,18 @@ def _write_parquet(file: Any, titles: list[str], chunks: Iterable[Callable[[], l
             writer.write_table(table)
 
 
-def _write_lines(file: Any, chunks: Iterable[Callable[[], list[Values]]], separator: str) -> None:
-    terminal = file.isatty()
+def _write_chunks_as_lines(file: Any, chunks: Iterable[Chunk], separator: str) -> None:
     for lines in _in_parallel(lambda chunk: format_lines(chunk(), separator), chunks):
         offsets, data = arrow.text_buffers(lines)
-        text = data[offsets[0] : offsets[-1]].data
-        file.write(_escape_controls(bytes(text)) if terminal else text)
+        write_lines(file, data[offsets[0] : offsets[-1]].data)
+
+
+def write_lines(file: Any, text: bytes | memoryview) -> None:
+    """Control characters in names must not steer a terminal."""
+    if file.isatty():
+        controls = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
+        text = re.sub(controls, lambda c: f"\\x{ord(c[0]):02x}", bytes(text).decode()).encode()
+    file.write(text)
 
 
 def _in_parallel(function: Callable[[Any], Values], jobs: Iterable[Any]) -> Iterator[Values]:
@@ -110,18 +116,14 @@ def _in_parallel(function: Callable[[Any], Values], jobs: Iterable[Any]) -> Iter
         yield from (future.result() for future in waiting)
 
 
-def _escape_controls(text: bytes) -> bytes:
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda c: f"\\x{ord(c[0]):02x}", text.decode()).encode()
-
-
-def format_lines(columns: list[Values], separator: str) -> Values:
+def format_lines(columns: list[Values], separator: str, end: str = "\n") -> Values:
     import pyarrow.compute as pc
 
-    between, end, nothing = arrow.texts([separator, "\n", ""])
-    lines = pc.binary_join_element_wise(
-        *(_cells(column, separator) for column in columns), between, null_handling="replace"
+    between, ending, nothing = arrow.texts([separator, end, ""])
+    cells = (_cells(column, separator) for column in columns)
+    return pc.binary_join_element_wise(
+        pc.binary_join_element_wise(*cells, between, null_handling="replace"), ending, nothing
     )
-    return pc.binary_join_element_wise(lines, end, nothing)
 
 
 def _cells(values: Values, separator: str) -> Values:
@@ -145,7 +147,7 @@ def _cells(values: Values, separator: str) -> Values:
 def write_forest(path: files.FilePath | None, forest: Forest) -> None:
     """An edge list without a header, or by its ending a table `u v` with no `v` for an isolated node."""
     alone, names = np.flatnonzero(forest.degrees == 0), forest.names
-    chunks: list[Callable[[], list[Values]]] = [
+    chunks: list[Chunk] = [
         lambda start=start: [names.take(ends) for ends in forest.ends[start : start + _CHUNK].T]  # type: ignore[misc]
         for start in range(0, forest.edges or 1, _CHUNK)
     ]
@@ -154,7 +156,7 @@ def write_forest(path: files.FilePath | None, forest: Forest) -> None:
         write_chunks(path, ["u", "v"], [*chunks, lambda: [lone, pa.nulls(len(lone), lone.type)]])
     else:
         with files.writing(path) as file:
-            _write_lines(file, [*chunks, lambda: [names.take(alone)]], " ")
+            _write_chunks_as_lines(file, [*chunks, lambda: [names.take(alone)]], " ")
 
 
 def write_rows(

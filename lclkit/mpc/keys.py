@@ -62,7 +62,7 @@ Split = Callable[[Array, Array, Array], tuple[Array, ...]]
 
 def fold_runs(runs: Runs, values: Array, combine: Combine) -> tuple[Array, list[tuple[Array, ...]]]:
     """Each run's total, and for each level its positions and operands."""
-    partial, tape = values[runs.order], []
+    partial, tape = values[runs.order], list[tuple[Array, ...]]()
     for left, right in runs.pairs():
         tape.append((left, right, partial[left], partial[right]))
         partial[left] = combine(partial[left], partial[right])

@@ -5,7 +5,7 @@ nothing else: no indexing, no length, no sums. Everything across rows goes throu
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -21,6 +21,11 @@ class Column(NDArrayOperatorsMixin):
         self._placement, self._values, self.words = placement, values, words
         self._index: Array | None = None
         placement.hold(words)
+
+    if TYPE_CHECKING:
+
+        def __eq__(self, other: object) -> Any: ...
+        def __ne__(self, other: object) -> Any: ...
 
     def __del__(self) -> None:
         self._placement.hold(-self.words)
@@ -61,6 +66,19 @@ def where(condition: Column, then: Column | int, otherwise: Column | int) -> Col
     """Row by row, `then` if `condition` holds, else `otherwise`."""
     words = max(getattr(value, "words", 1) for value in (then, otherwise))
     return apply(np.where, condition, then, otherwise, words=words)
+
+
+def minimum(a: Column, b: Column | int) -> Column:
+    return apply(np.minimum, a, b)
+
+
+def maximum(a: Column, b: Column | int) -> Column:
+    return apply(np.maximum, a, b)
+
+
+def shifted(column: Column, bits: int) -> Column:
+    """`column << bits` in a whole word, however narrow the values are kept."""
+    return apply(lambda values: np.left_shift(values, bits, dtype=np.int64), column)
 
 
 class Table:

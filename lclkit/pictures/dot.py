@@ -4,8 +4,9 @@ from lclkit.pictures.excerpt import FAULT, Excerpt, Label, Node
 
 
 def to_dot(excerpt: Excerpt) -> str:
+    title = _string(excerpt.title, *excerpt.faults)
     lines = [
-        f"graph [label={_string(excerpt.title, *excerpt.faults)}, labelloc=t, fontname=Helvetica, ranksep=0.8]",
+        f"graph [label={title}, labelloc=t, fontname=Helvetica, ranksep=0.8]",
         'node [shape=box, style="rounded,filled", penwidth=0, fontname=Helvetica]',
         "edge [fontname=Helvetica, fontsize=10, labeldistance=1.8, penwidth=2]",
     ]

@@ -121,7 +121,7 @@ def _nearest(forest: Forest, starts: list[int], most: int, only_one_tree: bool) 
     centres = [] if only_one_tree else np.sort(peeling.node[peeling.parent < 0])[:most].tolist()
     widest = most if forest.nodes <= most else _BRANCHES
     shown: list[list[int]] = []
-    seen = set()
+    seen: set[int] = set()
     for start in map(int, starts + centres):
         if len(shown) == most or forest.tree_of[start] in seen or (only_one_tree and seen):
             continue

@@ -9,8 +9,8 @@ def to_svg(canvas: Canvas) -> str:
     width, height = round(canvas.width), round(canvas.height)
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
-            'font-family="Helvetica, Arial, sans-serif">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif">',
             '<rect width="100%" height="100%" fill="#FFFFFF"/>',
             *map(_stroke, canvas.strokes),
             *map(_box, canvas.boxes),

@@ -7,6 +7,7 @@ from lclkit.algorithms.connectivity.graph import ShrinkingForest, high, low, pac
 from lclkit.algorithms.connectivity.probe_directions import probe_directions, within_budget
 from lclkit.algorithms.connectivity.schedule import Guess
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import maximum, minimum
 
 # An iteration that makes less than one in this many active nodes happy is the last. What is left
 # is then mostly paths, which CompressPaths takes in fewer rounds.
@@ -59,7 +60,7 @@ def _learn_happy_subtrees(
     )
     ways = cluster.reduce(views.out, v=(np.maximum, views.v), known=(np.add, 1), size=(np.add, stands_for))
     del stands_for
-    size = np.minimum(ways.size, too_large)
+    size = minimum(ways.size, too_large)
     totals = cluster.reduce(
         ways.v, known=(np.add, ways.known), size=(np.add, size), largest=(np.maximum, pack(size, ways.key))
     )
@@ -92,7 +93,7 @@ def _subtrees_to_compress(cluster: Cluster, graph: ShrinkingForest, views: Table
     tops = Table(id=graph.nodes.id, against=state.against, size=state.size).filter(state.against >= 0)
     target, twin = cluster.lookup(tops.against, darts.port, darts.head, darts.twin)
     mutual = cluster.lookup(twin, tops.against, tops.id) >= 0
-    survivor = where(mutual, np.maximum(tops.id, target), target)
+    survivor = where(mutual, maximum(tops.id, target), target)
     rank = pack(where(mutual, _MUTUAL, tops.size), where(mutual, survivor, tops.id))
 
     against = cluster.lookup(views.v, tops.id, tops.against)
@@ -112,7 +113,7 @@ def _with_largest_below(cluster: Cluster, graph: ShrinkingForest, rows: Table) -
     """Each subtree meets on one machine, which works out the largest ID below each of its nodes."""
     darts, nodes = graph.darts, graph.nodes
     head, twin, seen = cluster.lookup(rows.port, darts.port, darts.head, darts.twin, darts.seen)
-    own = np.maximum(seen, cluster.lookup(rows.tail, nodes.id, high(nodes.best)))
+    own = maximum(seen, cluster.lookup(rows.tail, nodes.id, high(nodes.best)))
     rows = rows.assign(head=head, twin=twin)
     inside = Table(id=rows.tail, above=where(head == rows.survivor, -1, head), largest=own)
     del head, twin, seen, own
@@ -120,7 +121,7 @@ def _with_largest_below(cluster: Cluster, graph: ShrinkingForest, rows: Table) -
     with cluster.locally():
         while cluster.any(inside.above >= 0):
             below = cluster.reduce(inside.above, largest=(np.maximum, inside.largest))
-            largest = np.maximum(inside.largest, cluster.lookup(inside.id, below.key, below.largest))
+            largest = maximum(inside.largest, cluster.lookup(inside.id, below.key, below.largest))
             inside = inside.assign(
                 largest=largest, above=cluster.lookup(inside.above, inside.id, inside.above)
             )

@@ -5,6 +5,7 @@ import numpy as np
 from lclkit.algorithms.connectivity.graph import ShrinkingForest, high
 from lclkit.algorithms.doubling import follow
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import maximum
 
 
 def compress_paths(cluster: Cluster, graph: ShrinkingForest, doublings: int | None = None) -> None:
@@ -27,7 +28,7 @@ def bypass(
     darts = darts.assign(
         onward=where(head_ports >= 0, head_ports - darts.twin, -1),
         other=where(tail_ports >= 0, tail_ports - darts.port, -1),
-        passed=np.maximum(darts.seen, head_best),
+        passed=maximum(darts.seen, head_best),
     ).filter(touched)
     del inner, head_ports, head_best, tail_ports, touched
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from lclkit.algorithms.connectivity.graph import ShrinkingForest
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import shifted
 
 
 def initial_views(cluster: Cluster, graph: ShrinkingForest) -> Table:
@@ -27,16 +28,11 @@ def exp(cluster: Cluster, graph: ShrinkingForest, views: Table, asking: Column) 
     rows = _packed(graph, rows, rows.open)
     rows = rows.concat(_packed(graph, views, where(asking, False, views.open)))
     rows = cluster.reduce(rows.pair, ports=(np.minimum, rows.ports))
-    v, w = np.divmod(rows.key, graph.id_bound)
+    v, w = divmod(rows.key, graph.id_bound)
     return Table(v=v, w=w, out=rows.ports >> 32, back=rows.ports >> 1 & (2**31 - 1), open=rows.ports & 1 == 1)
 
 
 def _packed(graph: ShrinkingForest, rows: Table, is_open: Column) -> Table:
     """Two words a row, so that removing duplicates takes little room. One closed copy closes a row."""
-    pair = np.multiply(rows.v, graph.id_bound, dtype=np.int64) + rows.w
-    return Table(
-        pair=pair,
-        ports=np.left_shift(rows.out, 32, dtype=np.int64)
-        | np.left_shift(rows.back, 1, dtype=np.int64)
-        | is_open,
-    )
+    ports = shifted(rows.out, 32) | shifted(rows.back, 1) | is_open
+    return Table(pair=rows.v * np.int64(graph.id_bound) + rows.w, ports=ports)

@@ -13,11 +13,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import maximum, minimum, shifted
 
 
 def pack(high: Column, low: Column | int) -> Column:
     """Two values of -1 or more in one word, which compares by `high` first."""
-    return np.left_shift(high, 32, dtype=np.int64) | (low + 1)
+    return shifted(high, 32) | (low + 1)
 
 
 def high(word: Column) -> Column:
@@ -43,7 +44,7 @@ class ShrinkingForest:
         around = cluster.reduce(darts.tail, degree=(np.add, 1), ports=(np.add, darts.port))
         degree, ports = cluster.lookup(ids, around.key, around.degree, around.ports, missing=0)
         nodes = Table(id=ids, best=pack(ids, -1), degree=degree, ports=ports)
-        darts = darts.select("port", "tail", "head", "twin").assign(seen=np.minimum(darts.port, -1))
+        darts = darts.select("port", "tail", "head", "twin").assign(seen=minimum(darts.port, -1))
         return cls(nodes, darts, id_bound)
 
     def has_edges(self, cluster: Cluster) -> bool:
@@ -65,7 +66,7 @@ class ShrinkingForest:
             nodes.id, gains.key, gains.best, gains.degree, gains.ports, missing=0
         )
         nodes = nodes.assign(
-            best=np.maximum(nodes.best, best), degree=nodes.degree - degree, ports=nodes.ports - ports
+            best=maximum(nodes.best, best), degree=nodes.degree - degree, ports=nodes.ports - ports
         )
         del gains, best, degree, ports
         port, survivor = cluster.lookup(nodes.id, rows.tail, rows.port, rows.survivor)
@@ -73,8 +74,8 @@ class ShrinkingForest:
         self.record(cluster, removed.filter(port >= 0), undo)
         self.nodes = nodes.filter(port < 0)
         del nodes, removed, port, survivor
-        edge = np.minimum(self.darts.port, self.darts.twin)
-        self.darts = self.darts.filter(cluster.lookup(edge, np.minimum(rows.port, rows.twin), rows.port) < 0)
+        edge = minimum(self.darts.port, self.darts.twin)
+        self.darts = self.darts.filter(cluster.lookup(edge, minimum(rows.port, rows.twin), rows.port) < 0)
 
     def record(self, cluster: Cluster, removed: Table, undo: str) -> None:
         """Keep what decompression needs of removed nodes.

@@ -1,11 +1,10 @@
 """Preprocessing by Contract and Rake. Postprocessing, Expand and Insert, is their decompression."""
 
-import numpy as np
-
 from lclkit.algorithms.connectivity.compress_paths import bypass
 from lclkit.algorithms.connectivity.graph import ShrinkingForest, high
 from lclkit.algorithms.connectivity.independent_set import independent_set
 from lclkit.mpc import Cluster, Table
+from lclkit.mpc.table import maximum
 
 
 def rake_and_contract(cluster: Cluster, graph: ShrinkingForest, undo: str) -> None:
@@ -20,7 +19,7 @@ def rake(cluster: Cluster, graph: ShrinkingForest, undo: str) -> None:
     leaves, darts = graph.nodes.filter(graph.nodes.degree == 1), graph.darts
     head, twin, seen = cluster.lookup(leaves.ports, darts.port, darts.head, darts.twin, darts.seen)
     other_leaf = cluster.lookup(head, leaves.id, leaves.id)
-    largest = np.maximum(high(leaves.best), seen)
+    largest = maximum(high(leaves.best), seen)
     rows = Table(port=leaves.ports, tail=leaves.id, head=head, twin=twin, survivor=head, largest=largest)
     rows = rows.filter(leaves.id > other_leaf)
     del leaves, darts, head, twin, seen, other_leaf, largest

@@ -6,6 +6,7 @@ from lclkit.algorithms.connectivity.exp import exp
 from lclkit.algorithms.connectivity.graph import ShrinkingForest, high, low, pack
 from lclkit.algorithms.connectivity.schedule import Guess
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import minimum
 
 _HUGE = 2**30
 
@@ -32,9 +33,9 @@ def probe_directions(
     totals = cluster.reduce(
         ways.v,
         full=(np.add, guess.full_direction <= ways.B),
-        largest=(np.maximum, pack(np.minimum(ways.B, _HUGE), ways.key)),
+        largest=(np.maximum, pack(minimum(ways.B, _HUGE), ways.key)),
         size=(np.add, ways.known),
-        B=(np.add, np.minimum(ways.B, _HUGE)),
+        B=(np.add, minimum(ways.B, _HUGE)),
     )
     full, largest, size, total = cluster.lookup(
         graph.nodes.id, totals.key, totals.full, totals.largest, totals.size, totals.B, missing=0

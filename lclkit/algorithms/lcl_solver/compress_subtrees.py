@@ -7,7 +7,7 @@ from lclkit.mpc import Cluster, Column, Table, where
 
 
 class Level(NamedTuple):
-    """Nodes that were raked together, and each of their parents with its phi `before` and what it `gained`."""
+    """Nodes that were raked together, and each parent with its phi `before` and what it `gained`."""
 
     children: Table
     parents: Table
@@ -19,7 +19,7 @@ def compress_subtrees(
     """The heavy nodes with every light subtree raked into them, and the levels, deepest first."""
     with cluster.stage("CompressSubtrees"):
         cluster.note_removed(gathered)
-        layers, levels = [], []
+        layers, levels = list[Table](), list[Level]()
         with cluster.locally():
             while not layers or cluster.any(gathered.depth > 0):
                 here = gathered.depth == len(layers)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lclkit.mpc import Cluster, Column, Table, where
+from lclkit.mpc.table import minimum
 
 
 def count_subtree_sizes(cluster: Cluster, nodes: Table, limit: int) -> Column:
@@ -16,7 +17,7 @@ def count_subtree_sizes(cluster: Cluster, nodes: Table, limit: int) -> Column:
         size = 1 + _sum_over_members(cluster, nodes, ancestor, 1)
         while cluster.any(ancestor >= 0):
             further, ancestor_size = cluster.lookup(ancestor, nodes.id, ancestor, size)
-            size = np.minimum(size + _sum_over_members(cluster, nodes, ancestor, size - 1), limit + 1)
+            size = minimum(size + _sum_over_members(cluster, nodes, ancestor, size - 1), limit + 1)
             ancestor = where(ancestor_size > limit, -1, further)  # Above a heavy node, all are heavy.
             del further, ancestor_size
         return size

@@ -1,0 +1,89 @@
+"""Start Spark for one command, and put its failures in a line."""
+
+import os
+import re
+import shutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import IO, Any
+
+import lclkit
+from lclkit.errors import InputError, printable
+
+_SETTINGS = {
+    "spark.ui.enabled": "false",
+    "spark.ui.showConsoleProgress": "false",
+    "spark.sql.execution.arrow.maxRecordsPerBatch": "65536",
+}
+
+
+def lacking() -> str | None:
+    """What Spark needs that this machine does not have."""
+    if not (find_spec("pyspark") and find_spec("pandas")):
+        return 'pyspark: in lclkit\'s folder, run `pip install ".[spark]"`'
+    home = os.environ.get("JAVA_HOME")
+    if not shutil.which("java", path=home and os.path.join(home, "bin")):
+        return (
+            "Java 17 or later: install it (on Debian, `apt install default-jre-headless`), or set JAVA_HOME"
+        )
+    return None
+
+
+@contextmanager
+def session(master: str | None) -> Iterator[Any]:
+    if missing := lacking():
+        raise InputError(f"--engine spark needs {missing}")
+    from py4j.protocol import Py4JError  # type: ignore[import-untyped]
+    from pyspark.errors import PySparkException
+    from pyspark.sql import SparkSession
+
+    settings: dict[str, Any] = {**_SETTINGS, "spark.master": master or "local[*]", "spark.app.name": "lclkit"}
+    if settings["spark.master"].startswith("local"):
+        os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+        os.environ.setdefault("SPARK_DRIVER_MEMORY", "4g")
+        settings |= dict.fromkeys(("spark.driver.host", "spark.driver.bindAddress"), "127.0.0.1")
+        settings["spark.sql.shuffle.partitions"] = str(4 * (os.cpu_count() or 1))
+        if (home := Path(lclkit.__file__).parents[1]).joinpath("cli.py").exists():  # It may not be installed.
+            settings["spark.executorEnv.PYTHONPATH"] = str(home)
+    warnings.filterwarnings("ignore", module="pyspark")
+    spark = None
+    with tempfile.TemporaryFile() as log:
+        try:
+            with _errors_to(log):
+                spark = SparkSession.builder.config(map=settings).getOrCreate()
+            yield spark
+        except (Py4JError, PySparkException) as error:
+            log.seek(0)
+            text = (
+                str(error) if spark or isinstance(error, Py4JError) else log.read().decode(errors="replace")
+            )
+            raise InputError(f"Spark failed: {_cause(text or str(error))}") from None
+        finally:
+            if spark:
+                spark.stop()
+
+
+@contextmanager
+def _errors_to(log: IO[bytes]) -> Iterator[None]:
+    """The JVM inherits standard error when it starts, and would bury the summary in its log."""
+    sys.stderr.flush()
+    own = os.dup(2)
+    os.dup2(log.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(own, 2)
+        os.close(own)
+
+
+def _cause(text: str) -> str:
+    """The innermost exception of a stack trace."""
+    if "No module named" in text:
+        return "an executor's Python lacks a module; install lclkit there, and name it in PYSPARK_PYTHON"
+    causes = re.findall(r"(?m)^(?:Caused by: |: |\s*)[\w.$]*(?:Exception|Error): (.+)", text)
+    return printable((causes[-1] if causes else text.strip().partition("\n")[0])[:400])

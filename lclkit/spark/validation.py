@@ -1,0 +1,180 @@
+"""Check a labeling on executors: joins gather each multiset, and the validator's `Judge` reads it."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial, reduce
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from lclkit.analysis.judge import Configuration, Judge, on_edge
+from lclkit.errors import quoted
+from lclkit.formats.labelings import labeling_columns
+from lclkit.language.problem import BOTTOM, Problem
+from lclkit.spark.forest import SparkForest, label_index, with_inputs
+from lclkit.spark.questions import Result, refuse_cycles
+from lclkit.spark.reading import SparkSheet
+
+# A row (u, v, seen, fault) is an edge, or a node if v is null. `seen` is numbers as text, so that
+# equal ones are judged once: a node's own pair or -1, then each pair and its count; or an edge's
+# two pairs and its name. A pair is input * |Σ_out| + output.
+
+
+def validate(
+    forest: SparkForest,
+    problem: Problem,
+    sheet: SparkSheet,
+    inputs: SparkSheet | None,
+    column: str | None = None,
+) -> Result:
+    """A row (u, v, violation) for each fault."""
+    refuse_cycles(forest)
+    forest, rows = with_inputs(forest, problem, inputs, column), _read_labels(problem, sheet)
+    if "to" in rows.columns:
+        parts = _edge_table(forest, problem, forest.on_edges(sheet, rows, "at", "to"))
+    else:
+        forest.check_nodes(sheet, rows, "at")
+        parts = _vertex_form(
+            forest, problem, rows.select(forest.name(F.col("at")).alias("node"), "first"), once=True
+        )
+    every = reduce(lambda a, b: a.union(b), parts).toDF("u", "v", "seen", "fault")
+    table = every.mapInArrow(partial(_judge, problem), f"u {forest.key}, v {forest.key}, violation string")
+    return Result(table, [table[name] for name in table.columns], forest.report())
+
+
+def _read_labels(problem: Problem, sheet: SparkSheet) -> DataFrame:
+    """Rows (at, first) or (at, to, first, second) and perhaps name, with labels as indices."""
+    head = sheet.head
+    columns = labeling_columns(head, problem) if head.rows or head.typed else [0, 1, 2, 3]
+    titles = ("at", "first") if len(columns) == 2 else ("at", "to", "first", "second", "name")[: len(columns)]
+    if not head.header:
+        wider = sheet.frame.where(sheet.cell(max(columns) + 1).isNotNull())
+        sheet.refuse(wider.select("row"), lambda: "this row has more fields than the first")
+    rows = sheet.frame.select(
+        "row", *(sheet.cell(at).alias(title) for at, title in zip(columns, titles, strict=True))
+    )
+    for title in titles[titles.index("first") :]:
+        known, noun = (problem.edge_names, "name") if title == "name" else (problem.outputs, "label")
+        rows = rows.withColumn(title, label_index(sheet, rows, title, (BOTTOM, *known), noun) - 1)
+    return rows
+
+
+def _fault(times: Column, least: Column) -> Column:
+    return (
+        F.when(times.isNull(), "has no row")
+        .when(times > 1, "has a second row")
+        .when(least < 0, "is not solved: it has `-`")
+    )
+
+
+def _edge_table(forest: SparkForest, problem: Problem, rows: DataFrame) -> list[DataFrame]:
+    turned, first, second = F.col("turned"), F.col("first"), F.col("second")
+    rows = rows.withColumns(
+        {"at_u": F.when(turned, second).otherwise(first), "at_v": F.when(turned, first).otherwise(second)}
+    )
+    name = F.col("name") if "name" in rows.columns else F.lit(-2)
+    labels = rows.groupBy("u", "v").agg(
+        F.min(F.struct("at_u", "at_v", name.alias("name"))).alias("one"), F.count("*").alias("times")
+    )
+    edges = forest.workspace.cut(
+        forest.edges.join(labels.select("u", "v", "one.*", "times"), ["u", "v"], "left")
+    )
+    fault = _fault(F.col("times"), F.least("at_u", "at_v"))
+    if problem.vertex_form:
+        ends = rows.select(F.col("u").alias("node"), F.col("at_u").alias("first")).union(
+            rows.select("v", "at_v")
+        )
+        return [
+            edges.where(F.col("times") > 1).select("u", "v", F.lit(None), fault),
+            *_vertex_form(forest, problem, ends, once=False),
+        ]
+    pairs = [_pair(problem, F.col(f"{end}_input"), F.col(f"at_{end}")) for end in "uv"]
+    darts = edges.select("u", pairs[0]).union(edges.select("v", pairs[1]))
+    return [
+        edges.select("u", "v", F.when(F.least(*pairs) >= 0, F.concat_ws(" ", *pairs, "name")), fault),
+        _multisets(forest.nodes.select("node", F.lit(-1).alias("own")), darts),
+    ]
+
+
+def _vertex_form(forest: SparkForest, problem: Problem, rows: DataFrame, once: bool) -> list[DataFrame]:
+    given = rows.groupBy("node").agg(
+        F.min("first").alias("label"), F.max("first").alias("last"), F.count("*").alias("times")
+    )
+    nodes = forest.workspace.cut(
+        forest.nodes.join(given, "node", "left").withColumn(
+            "own", _pair(problem, F.col("input"), F.col("label"))
+        )
+    )
+    times = F.col("times") if once else F.col("times") * 0 + 1
+    fault = F.coalesce(
+        _fault(times, F.col("label")), F.when(F.col("label") != F.col("last"), "has two different labels")
+    )
+    arcs = forest.edges.select("u", "v").union(forest.edges.select("v", "u"))
+    darts = arcs.join(nodes.select(F.col("node").alias("v"), "own"), "v").select("u", "own")
+    return [
+        nodes.select("node", F.lit(None), F.lit(None), fault).dropna(thresh=2),
+        _multisets(nodes.where(F.col("own") >= 0).select("node", "own"), darts),
+    ]
+
+
+def _pair(problem: Problem, given: Column, label: Column) -> Column:
+    return F.when(label >= 0, given * len(problem.outputs) + label).otherwise(-1)
+
+
+def _multisets(nodes: DataFrame, darts: DataFrame) -> DataFrame:
+    """What each node sees, unless one of its half-edges has no label."""
+    counts = darts.toDF("node", "pair").groupBy("node", "pair").count()
+    around = counts.groupBy("node").agg(
+        F.flatten(F.sort_array(F.collect_list(F.array("pair", "count")))).alias("around"),
+        F.min("pair").alias("least"),
+    )
+    labeled = nodes.join(around, "node", "left").where(F.coalesce("least", F.lit(0)) >= 0)
+    return labeled.select(
+        "node", F.lit(None), F.concat_ws(" ", "own", F.col("around").cast("array<string>")), F.lit(None)
+    )
+
+
+def _judge(problem: Problem, batches: Iterable[Any]) -> Iterator[Any]:
+    at_nodes, on_edges, size = (
+        Judge(problem, problem.node_lines),
+        Judge(problem, problem.edge_lines),
+        len(problem.outputs),
+    )
+
+    @cache
+    def complaint(key: str) -> str | None:
+        kind, *words = key.split()
+        numbers = list(map(int, words))
+        if kind == "node":
+            own, *rest = numbers
+            halves = tuple(
+                (divmod(pair, size), count) for pair, count in zip(rest[::2], rest[1::2], strict=True)
+            )
+            seen = Configuration(halves, divmod(own, size) if own >= 0 else None)
+            return None if at_nodes.matches(seen) else at_nodes.complaint(seen)
+        seen = on_edge(divmod(numbers[0], size), divmod(numbers[1], size))
+        if not (lines := on_edges.matches(seen)):
+            return on_edges.complaint(seen)
+        name = None if numbers[2] < -1 else (*problem.edge_names, BOTTOM)[numbers[2]]
+        return (
+            None
+            if name in (None, *(line.name for line in lines))
+            else f"is named {quoted(name)}, but matches no line of that name"
+        )
+
+    for batch in batches:
+        u, v, seen, fault = batch.columns
+        keys = pc.dictionary_encode(
+            pc.binary_join_element_wise(pc.if_else(v.is_null(), "node", "edge"), seen, " ")
+        )
+        fault = pc.coalesce(
+            fault, pa.array(map(complaint, keys.dictionary.to_pylist()), pa.string()).take(keys.indices)
+        )
+        u, v, fault = (column.filter(fault.is_valid()) for column in (u, v, fault))
+        texts = [
+            f"node {quoted(a)} {text}" if b is None else f"edge {quoted(a)} {quoted(b)} {text}"
+            for a, b, text in zip(u.to_pylist(), v.to_pylist(), fault.to_pylist(), strict=True)
+        ]
+        yield pa.RecordBatch.from_arrays([u, v, pa.array(texts, pa.string())], ["u", "v", "violation"])
