@@ -80,7 +80,7 @@ def to_utf8(data: bytes, file: str, encoding: str | None = None) -> bytes:
         if data.startswith(magic):
             raise InputError(f"this is {what}; save it as plain text or gzip", Place(file))
     wide = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if wide is None and b"\0" in data[:200]:
+    if wide is None and data[:200].count(0) > 1:
         wide = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
         if not any(end.encode(wide) in data for end in "\n\r\t ,"):
             wide = None

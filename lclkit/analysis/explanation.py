@@ -56,7 +56,9 @@ def explain(instance: Instance) -> Explanation | None:
     for neighbours, offers in branches[:_SHOWN]:
         names = listed((forest.names[other] for other in neighbours[:3]), 3)
         more = f" and {len(neighbours) - 3:,} more" if len(neighbours) > 3 else ""
-        labels = listed(problem.spell(pair) for pair in sorted({pair for _, pair in offers})) or "nothing"
+        # In vertex form a pair stands for all inputs that act alike, so its own input would mislead.
+        spell = (lambda pair: problem.outputs[pair[1]]) if problem.vertex_form else problem.spell
+        labels = listed(dict.fromkeys(map(spell, sorted(pair for _, pair in offers)))) or "nothing"
         subject = (
             f"neighbour {names}{more}" if problem.vertex_form else f"its half-edge towards {names}{more}"
         )

@@ -91,23 +91,18 @@ class Validation:
         if labeling.labels.min(initial=0) < 0:
             describe = forest.describe_node if problem.vertex_form else forest.describe_edge
             first_ends = labeling.labels if problem.vertex_form else labeling.labels[::2]
-            yield from (
-                f"{describe(index)} has no row" for index in np.flatnonzero(first_ends == MISSING).tolist()
-            )
+            for index in map(int, np.flatnonzero(first_ends == MISSING)):
+                yield f"{describe(index)} has no row"
             unsolved = np.flatnonzero(labeling.labels == UNSOLVED)
             nodes = unsolved if problem.vertex_form else forest.ends.reshape(-1)[unsolved]
             _, first, count = np.unique(forest.tree_of[nodes], return_index=True, return_counts=True)
             for node, labels in zip(nodes[first], count, strict=True):
                 tree = f"the tree of {forest.describe_node(node)}"
                 yield f"{tree} is not solved: `-` stands for {counted(labels, 'label')}"
-        yield from (
-            f"{forest.describe_node(node)} {self._nodes.complaint(node)}"
-            for node in self._nodes.broken.tolist()
-        )
-        yield from (
-            f"{forest.describe_edge(edge)} {self._edges.complaint(edge)}"
-            for edge in self._edges.broken.tolist()
-        )
+        for node in map(int, self._nodes.broken):
+            yield f"{forest.describe_node(node)} {self._nodes.complaint(node)}"
+        for edge in map(int, self._edges.broken):
+            yield f"{forest.describe_edge(edge)} {self._edges.complaint(edge)}"
         for edge in self._misnamed:
             assert labeling.edge_names is not None
             name = quoted((*problem.edge_names, "-")[labeling.edge_names[edge]])

@@ -14,7 +14,7 @@ from lclkit.commands.results import check_paths, deliver, summarise_solution
 from lclkit.commands.spark_session import session
 from lclkit.engines.report import Report
 from lclkit.errors import InputError, Place
-from lclkit.formats.edge_list import find_header
+from lclkit.formats.headers import find_header
 from lclkit.formats.labelings import label_words
 from lclkit.formats.side_files import header_by_words
 from lclkit.language.problem import Problem

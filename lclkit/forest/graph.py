@@ -71,8 +71,9 @@ class Graph:
             if spelled.setdefault(str(node), node) is not node:
                 raise InputError(f"two different nodes are both written {quoted(node)}", place)
         names, (rank,) = number_nodes([arrow.texts(spelled)])
-        objects = list(nodes)
-        names.objects = [objects[position] for position in np.argsort(rank)]
+        if place is None:  # A file's names follow the rules of every other file.
+            objects = list(nodes)
+            names.objects = [objects[position] for position in np.argsort(rank)]
         index = dict(zip(nodes, rank.tolist(), strict=True))
         ends = np.array([(index[u], index[v]) for u, v, _ in edges], np.int32).reshape(-1, 2)
         records = [(index[node], -1, data) for node, data in nodes.items() if data]

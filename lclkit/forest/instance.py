@@ -96,7 +96,8 @@ def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
     inputs = np.full(forest.nodes, -1 if default is None else default, np.int16)
     _assign(inputs, np.where(halves < 0, marks.node, -1), labels, marks, forest.describe_node)
     if problem.vertex_form:
-        for row in np.flatnonzero(halves >= 0)[:1]:
+        # A child-parent table gives each value to the child and to its half-edge.
+        for row in np.flatnonzero((halves >= 0) & (inputs[marks.node] != labels))[:1]:
             raise InputError(
                 "a `vertex:` spec takes one input a node, not one a half-edge", marks.locate(row)
             )
@@ -182,7 +183,7 @@ def _numbers_as_typed(marks: Marks) -> Array:
     typed = [text.replace("−", "-").strip() for text in marks.values.to_pylist()]
     for row, text in enumerate(typed):
         if not _NUMBER.fullmatch(text):
-            mend = "write it as in 1234.5 or 1234,5, without units or thousands separators"
+            mend = "if it has a thousands separator, pass --decimal point or --decimal comma"
             raise InputError(f"the weight {quoted(text)} is not a number; {mend}", marks.locate(row))
     commas = [row for row, text in enumerate(typed) if "," in text]
     if commas and any("." in text for text in typed):

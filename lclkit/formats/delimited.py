@@ -7,13 +7,23 @@ from collections.abc import Callable
 import numpy as np
 
 from lclkit import files
-from lclkit.errors import InputError, quoted
+from lclkit.errors import InputError, Place, quoted
 from lclkit.forest import arrow
 from lclkit.forest.arrow import Values
 from lclkit.forest.ranking import integer_cells
 from lclkit.formats.options import ReadOptions
-from lclkit.formats.sheet import Sheet
-from lclkit.formats.splitting import ALONE, COMMA, NETWORKX, SEMICOLON, SPACE, TAB, Cells, split_cells
+from lclkit.formats.sheet import NODE, SOURCE, Sheet
+from lclkit.formats.splitting import (
+    ALONE,
+    APOSTROPHE,
+    COMMA,
+    NETWORKX,
+    SEMICOLON,
+    SPACE,
+    TAB,
+    Cells,
+    split_cells,
+)
 from lclkit.jit import Array
 
 log = logging.getLogger(__name__)
@@ -56,9 +66,8 @@ class TextSheet(Sheet):
         if numbers is not None:
             return numbers
         text = arrow.take(self.cells.text, cells)
-        if (files.ending(self.file) == "csv" or COMMA in self.separators[:1]) and ord(
-            "'"
-        ) in arrow.text_buffers(text)[1]:
+        is_csv = files.ending(self.file) == "csv" or COMMA in self.separators[:1]
+        if is_csv and APOSTROPHE in arrow.text_buffers(text)[1]:
             import pyarrow.compute as pc
 
             return pc.replace_substring_regex(text, f"^'({FORMULA})", r"\1")
@@ -79,6 +88,9 @@ def read_delimited(data: bytes, file: str, options: ReadOptions, find_header: He
     text, delimiter = files.to_utf8(data, file, options.encoding), options.delimiter
     if hint := re.match(rb'"?sep=([^\w"\n])"?[,;\t ]*\n', text):  # Excel's way to name the separator.
         text, delimiter = b"\n" + text[hint.end() :], delimiter or hint[1].decode()
+    if delimiter is None and b'"' in text and (plain := re.match(rb"(\w+)([\t,])\w+(\2\w+)*\n", text)):
+        # A quoted cell may hide any separator, and run over lines. So a plain header decides.
+        delimiter = plain[2].decode() if plain[1].decode().lower() in NODE | SOURCE else None
     if not text.isascii() and b"}\n" not in text:  # A no-break space at a cell's edge comes from pasting.
         text = re.sub(rb"\xc2\xa0(?:(?<![^\n\t ,;]..)|(?![^\n\t ,;]))", b" ", text)
     whole = TextSheet(split_cells(text, file, delimiter, options.comments), file)
@@ -89,7 +101,22 @@ def read_delimited(data: bytes, file: str, options: ReadOptions, find_header: He
     sheet = _below(whole, line)
     if delimiter is None and (only := _only_separator(sheet, ALONE if at is None else whole.separators[at])):
         sheet = _below(TextSheet(split_cells(text, file, chr(only), options.comments), file), line)
+    if options.comments is None and sheet.rows:
+        _point_out_row_like_comment(text, sheet)
     return sheet
+
+
+def _point_out_row_like_comment(text: bytes, sheet: TextSheet) -> None:
+    """`#tag,b` among the rows may be meant as one."""
+    if b"#" not in text and b"%" not in text:
+        return
+    start = 0
+    for _ in range(max(0, int(sheet.lines[0]) - 1 - bool(sheet.header))):
+        start = text.index(b"\n", start) + 1
+    comment = re.compile(rb"\n[#%][^\s#%,;][^\n]*[ \t,;]").search(text, start)
+    if comment and text.count(b'"', 0, comment.start()) % 2 == 0:
+        place = Place(sheet.file, files.line_at(text, comment.end()))
+        log.warning("%s: took this line for a comment; --no-comments reads it as a row", place)
 
 
 def _below(whole: TextSheet, header_line: int) -> TextSheet:

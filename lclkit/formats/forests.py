@@ -8,7 +8,7 @@ from functools import partial
 from lclkit import files
 from lclkit.errors import InputError, Place, check_choice
 from lclkit.forest.graph import Graph
-from lclkit.formats import edge_list, graph_files, newick
+from lclkit.formats import edge_list, graph_files, headers, newick
 from lclkit.formats.delimited import read_delimited
 from lclkit.formats.options import ReadOptions
 from lclkit.formats.tables import Source, parquet_sheet, read_json, records_sheet
@@ -17,9 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def _edge_list(source: Source, options: ReadOptions) -> Graph:
-    sheet = read_delimited(
-        source.take(), source.file, options, partial(edge_list.find_header, options=options)
-    )
+    sheet = read_delimited(source.take(), source.file, options, partial(headers.find_header, options=options))
     return edge_list.sheet_graph(sheet, options)
 
 

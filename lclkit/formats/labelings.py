@@ -55,7 +55,7 @@ def labeling_columns(sheet: Sheet, problem: Problem) -> list[int]:
     titled = next((named for named in (edges, edges[:4], nodes) if None not in named), [])
     columns = [column for column in titled if column is not None] or named_columns(sheet)
     if len(columns) not in (2, 4, 5):
-        place = sheet.locate(int(sheet.filled(columns[-1]).argmax()) if sheet.rows else 0)
+        place = sheet.locate_first(sheet.filled(columns[-1]))
         raise InputError("a row is `node label`, or `u v u_label v_label` and perhaps `name`", place)
     if len(columns) == 2 and not problem.vertex_form:
         cause = "a node-edge spec is checked on its half-edges, so it needs the edge table (--show edges)"

@@ -86,6 +86,8 @@ def read_marks(
 def _sheet_marks(sheet: Sheet, forest: Forest, noun: str, chosen: str | None) -> Marks:
     node, neighbour, value = mark_columns(sheet, noun, chosen)
     has_value = sheet.filled(value)
+    if not sheet.rows:
+        log.warning("%s: the file holds no %s", sheet.file, noun)
     has_neighbour = np.zeros(sheet.rows, bool) if neighbour is None else sheet.filled(neighbour)
     # In three columns, a row of two fields is `node value`, unless a separator shows an empty third.
     short = (
@@ -96,12 +98,8 @@ def _sheet_marks(sheet: Sheet, forest: Forest, noun: str, chosen: str | None) ->
     if not sheet.header:
         sheet.require(blank, f"this row has no {noun}")
     elif blank.any():
-        log.warning(
-            "%s: no %s in %s; the default holds there",
-            sheet.locate(int(blank.argmax())),
-            noun,
-            counted(int(blank.sum()), "row"),
-        )
+        some = counted(int(blank.sum()), "row")
+        log.warning("%s: no %s in %s; the default holds there", sheet.locate_first(blank), noun, some)
 
     full, rows = np.flatnonzero(has_value), np.r_[np.flatnonzero(has_value), np.flatnonzero(short)]
     others = np.full(len(rows), -1)
@@ -124,11 +122,8 @@ def mark_columns(sheet: Sheet, noun: str, chosen: str | None) -> tuple[int, int 
     )
     if value is None:
         if len(columns) > 3:
-            row = int(sheet.filled(columns[3]).argmax())
-            raise InputError(
-                f"{shape}; for more columns, pass --{noun}-column",
-                Place(sheet.file) if header else sheet.locate(row),
-            )
+            place = Place(sheet.file) if header else sheet.locate_first(sheet.filled(columns[3]))
+            raise InputError(f"{shape}; for more columns, pass --{noun}-column", place)
         value = columns[-1] if len(columns) > 1 else sum(columns) + 1
     rest = [column for column in columns if column != value] or [0]
     node, neighbour = find_word(header, SOURCE, NODE), find_word(header, TARGET)
@@ -142,5 +137,9 @@ def with_decimal(marks: Marks | None, decimal: str | None) -> Marks | None:
     check_choice("--decimal", decimal or "point", ("comma", "point"))
     if marks is None or decimal is None or not arrow.is_text(marks.values):
         return marks
-    table = str.maketrans(",", ".", ".") if decimal == "comma" else str.maketrans("", "", ",")
+    table = (
+        str.maketrans(",", ".", ". \xa0\u202f'")
+        if decimal == "comma"
+        else str.maketrans("", "", ", \xa0\u202f'")
+    )
     return marks._replace(values=arrow.texts(text.translate(table) for text in marks.values.to_pylist()))

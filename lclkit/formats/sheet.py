@@ -15,29 +15,10 @@ from lclkit.jit import Array
 
 # The usual column names, as `column_word` reduces them.
 NODE = frozenset({"node", "id", "name", "vertex", "child", "taxon"})
-SOURCE = frozenset(
-    {"u", "source", "src", "from", "tail", "start", "origin", "node1", "id1", "vertex1", "nodea"}
-)
-TARGET = frozenset(
-    {
-        "v",
-        "target",
-        "tgt",
-        "dst",
-        "dest",
-        "destination",
-        "to",
-        "head",
-        "end",
-        "node2",
-        "id2",
-        "vertex2",
-        "nodeb",
-        "neighbour",
-        "neighbor",
-        "parent",
-    }
-)
+SOURCE = frozenset({"u", "source", "src", "from", "tail", "start", "origin"})
+SOURCE |= {"node1", "id1", "vertex1", "nodea"}
+TARGET = frozenset({"v", "target", "tgt", "dst", "dest", "destination", "to", "head", "end"})
+TARGET |= {"node2", "id2", "vertex2", "nodeb", "neighbour", "neighbor", "parent"}
 INPUT = frozenset({"input", "inputs", "label", "value"})
 WEIGHT = frozenset({"weight", "weights", "cost", "value", "length", "branchlength", "w"})
 
@@ -94,10 +75,13 @@ class Sheet(ABC):
         mend = suggestion(name, titles) or "; the file has no header, so give the column's number"
         raise InputError(f"no column {quoted(name)}{mend}", Place(self.file))
 
+    def locate_first(self, marked: Array) -> Place:
+        return self.locate(int(marked.argmax()) if self.rows else 0)
+
     def require(self, missing: Array, cause: str) -> None:
         """Refuse the first row that `missing` marks."""
         if missing.any():
-            raise InputError(cause, self.locate(int(missing.argmax())))
+            raise InputError(cause, self.locate_first(missing))
 
 
 class ArrowSheet(Sheet):

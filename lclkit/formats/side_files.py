@@ -1,5 +1,6 @@
 """What inputs, weights and labeling files share: their rows must name nodes of a known forest."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
@@ -8,6 +9,7 @@ import numpy as np
 
 from lclkit import files
 from lclkit.errors import InputError, quoted
+from lclkit.forest import arrow
 from lclkit.forest.forest import Forest
 from lclkit.formats.delimited import TITLE_ROWS, TextSheet
 from lclkit.formats.options import ReadOptions
@@ -63,10 +65,15 @@ def find_nodes(sheet: Sheet, forest: Forest, column: int, rows: Array | None = N
     )
     names = sheet.values(column, rows)
     nodes = forest.names.find(names)
+    for form in ("NFC", "NFD"):  # Editors differ in how they save an accent.
+        if len(unknown := np.flatnonzero(nodes < 0)):
+            respelled = [
+                unicodedata.normalize(form, str(name)) for name in arrow.take(names, unknown).to_pylist()
+            ]
+            nodes[unknown] = forest.names.find_objects(respelled)
     for index in np.flatnonzero(nodes < 0)[:1]:
-        raise InputError(
-            f"the forest has no node {quoted(names[int(index)].as_py())}", sheet.locator(rows)(index)
-        )
+        name = quoted(names[int(index)].as_py())
+        raise InputError(f"the forest has no node {name}", sheet.locator(rows)(index))
     return nodes
 
 

@@ -232,7 +232,7 @@ def _attributes_at(data: Array, left: int, right: int) -> int:
             ):
                 if data[at] == SPACE:
                     return at
-                if _is_separator(data[at]):
+                if _is_separator(data[at]) and _group_end(data, at + 1, right) == right:
                     break
     return -1
 

@@ -9,7 +9,8 @@ from pyspark.sql import functions as F
 from lclkit.engines.report import Report, forest_report
 from lclkit.errors import InputError, Place, quoted, suggestion
 from lclkit.forest.instance import default_input, degree_error
-from lclkit.formats.edge_list import NO_PARENT, endpoint_columns, is_child_parent
+from lclkit.formats.edge_list import NO_PARENT
+from lclkit.formats.headers import endpoint_columns, is_child_parent
 from lclkit.formats.marks import mark_columns
 from lclkit.formats.options import ReadOptions
 from lclkit.language.problem import Problem

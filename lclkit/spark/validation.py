@@ -114,7 +114,7 @@ def _vertex_form(forest: SparkForest, problem: Problem, rows: DataFrame, once: b
     arcs = forest.edges.select("u", "v").union(forest.edges.select("v", "u"))
     darts = arcs.join(nodes.select(F.col("node").alias("v"), "own"), "v").select("u", "own")
     return [
-        nodes.select("node", F.lit(None), F.lit(None), fault).dropna(thresh=2),
+        nodes.where(fault.isNotNull()).select("node", F.lit(None), F.lit(None), fault),
         _multisets(nodes.where(F.col("own") >= 0).select("node", "own"), darts),
     ]
 

@@ -1,0 +1,142 @@
+"""What each piece of notation means, and what a mistake is told."""
+
+import networkx as nx
+import pytest
+
+import lclkit
+
+
+def allowed(line, degree, head="outputs A B C"):
+    """The multisets that a node line takes at one degree, by the automaton."""
+    spec = lclkit.parse_spec(f"problem p\nparam k = 2\n{head}\nnode:\n{line}\nedge:\n_ _")
+    return " ".join(
+        sorted(
+            {
+                "".join(sorted(labels)) or "()"
+                for labels in lclkit.compatibility_tree(spec, nx.star_graph(degree)).phi(0)
+            }
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "degree", "expected"),
+    [
+        ("A B", 2, "AB"),
+        ("[A B] [B C]", 2, "AB AC BB BC"),
+        ("[not A B] _", 2, "AC BC CC"),
+        ("A^k B^(k-1)", 3, "AAB"),
+        ("A^1..2 B*", 3, "AAB ABB"),
+        ("A^2..1 B*", 2, ""),
+        ("A? B+", 2, "AB BB"),
+        ("A*", 0, "()"),
+        ("A B*", 0, ""),
+        ("_^0", 0, "()"),
+        ("_^0", 1, ""),
+        ("A^i B^j for i in 0..k, j in i..k", 2, "AB BB"),
+        ("A^i B* for i in 0..3 if i % 2 == 1", 3, "AAA ABB"),
+        ("A for i in 1..0", 1, ""),
+        ("[A B]* if count(A) % 2 == 0 and degree > 1", 3, "AAB BBB"),
+        ("[A B]* if not 1 <= count(B) < 3", 3, "AAA BBB"),
+        ("A^(7 // 2 - -7 % 3) B*", 2, "AB"),
+        ("A  # B", 1, "A"),
+    ],
+)
+def test_lines(line, degree, expected):
+    assert allowed(line, degree) == expected
+
+
+def test_number_labels():
+    assert allowed("{c? for c in 1..3}", 2, "outputs 1..3") == "12 13 23"
+    assert allowed("c (c+1) for c in 1..k", 2, "outputs 1..3") == "12 23"
+    assert allowed("[1..k]^2", 2, "outputs 1..3") == "11 12 22"
+
+
+def test_any_condition_under_a_max_degree():
+    assert allowed("[A B]* if 2 * count(A) >= degree", 3, "outputs A B\nmax degree 3") == "AAA AAB"
+
+
+def test_labels_of_every_kind():
+    spec = lclkit.parse_spec(
+        'problem a-b "say \\"hi\\""\noutputs in out größe 007 "for" "a b # c"\n'
+        'vertex:\n"for": [in "a b # c"]*'
+    )
+    assert (spec.name, spec.description) == ("a-b", 'say "hi"')
+    assert spec.outputs == ("in", "out", "größe", "007", "for", "a b # c")
+
+
+def test_a_nodes_name_is_its_first_line_or_its_first_best():
+    spec = lclkit.parse_spec(
+        "problem p\noutputs A\nnode:\nA* -> x cost 2\nA* -> y cost 1\nA* -> z cost 1\nedge:\nA A"
+    )
+    names = [
+        lclkit.solve(spec, nx.path_graph(2), **goal).node_labels[0]
+        for goal in ({}, {"minimize": True}, {"maximize": True})
+    ]
+    assert names == ["x", "y", "x"]
+    assert lclkit.count(spec, nx.path_graph(2)) == 1
+
+
+def test_a_half_edges_input_wins_over_its_nodes():
+    spec = lclkit.parse_spec("problem p\ninputs a b\noutputs A B\nnode:\na/A* b/B*\nedge:\n_ _")
+    solution = lclkit.solve(spec, nx.path_graph(3), inputs={0: "a", (1, 2): "a", 1: "b", 2: "b"})
+    assert solution.edge_labels == {(0, 1): ("A", "B"), (1, 2): ("A", "B")}
+
+
+HEAD = "problem p\noutputs I O\n"
+BODY = "node:\n{}\nedge:\nI O"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "1:1: a spec starts with `problem NAME`"),
+        ("problem p\n" + BODY.format("I"), "declares no `outputs`"),
+        (HEAD + "node:\nI", "`edge:` is missing"),
+        (
+            HEAD + "ouputs A",
+            "3:1: expected a declaration or a section, not `ouputs`; did you mean `outputs`?",
+        ),
+        (HEAD + "outputs A", "3:1: `outputs` stands twice"),
+        (HEAD + BODY.format("I o"), "4:3: unknown label `o`; did you mean `O`?\n  I o\n    ^"),
+        (HEAD + BODY.format("[I O"), "4:5: unexpected end of line; expected `]`"),
+        (HEAD + BODY.format('I "O'), "this quote is never closed"),
+        (HEAD + BODY.format("I -"), "`-` is never a label"),
+        (HEAD + BODY.format("I -> a\nO"), "5:1: in `node:` either every line has a `-> NAME` or none has"),
+        (HEAD + BODY.format("I^(0-1)"), "cannot be negative"),
+        (HEAD + BODY.format("I^(1 // 0)"), "division by zero"),
+        (HEAD + BODY.format("I^n"), "unknown parameter or variable `n`"),
+        (HEAD + BODY.format("I cost weight * weight"), "linear in `weight`"),
+        (HEAD + BODY.format("I* if 2 * count(I) >= degree"), "needs `max degree`"),
+        (HEAD + BODY.format("I* if degree = 2"), "did you mean `==`?"),
+        (HEAD + BODY.format("I for I in 1..2"), "`I` is a label"),
+        (HEAD + BODY.format("a/I"), "the spec declares no `inputs`"),
+        (HEAD + BODY.format("I if __import__"), "unknown parameter or variable"),
+        (HEAD + "node:\nI\nedge:\nI O O", "6:1: an edge line must be able to take exactly two half-edges"),
+        (HEAD + "vertex:\nI O*", "starts with the node's own label and a colon"),
+        (HEAD + "vertex:\nI: O*\nedge:\nI O", "in place of `edge:`"),
+        (HEAD + "inputs a default b\n" + BODY.format("I"), "unknown input `b`"),
+        ("problem p\noutputs I I", "declared twice"),
+        ("problem p\nparam k = 1\noutputs k", "is a parameter"),
+    ],
+)
+def test_mistakes(text, message):
+    with pytest.raises(lclkit.InputError) as error:
+        lclkit.parse_spec(text)
+    assert str(error.value).startswith("<spec>:") and message in str(error.value)
+
+
+def test_parameters():
+    assert lclkit.load_spec("coloring", params={"k": 5}).outputs == tuple("12345")
+    with pytest.raises(lclkit.InputError, match="no parameter `K`; did you mean `k`"):
+        lclkit.load_spec("coloring", params={"K": 5})
+
+
+def test_check_warns_of_what_no_solution_can_use(cli, write):
+    run = cli("check", write("p.lcl", "problem p\noutputs A B C\nnode:\nA*\nB C*\nedge:\nA A\nB B"))
+    assert run.status == 0 and "`A`, `B`, `C`" in run.out
+    assert run.err == "warning: p.lcl: no solution can use the label `C`\n"
+    assert (
+        "p.lcl:5:1: no solution can use the line `B^2`"
+        in cli("check", write("p.lcl", "problem p\noutputs A B\nnode:\nA*\nB^2\nedge:\nA A")).err
+    )

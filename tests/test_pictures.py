@@ -1,0 +1,74 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+from helpers import SMALL, random_forest
+
+import lclkit
+from lclkit.forest.generators import generate
+from lclkit.pictures.excerpt import FAULT
+from lclkit.pictures.layout import tidy_layout
+
+
+def texts(svg):
+    return [element.text for element in ElementTree.fromstring(svg).findall("{*}text")]
+
+
+def test_a_solution_shows_its_nodes_half_edges_and_legend():
+    solution = lclkit.solve("mis", SMALL)
+    shown = texts(solution._repr_svg_())
+    assert set(map(str, range(1, 16))) | {"nodes", "half-edges"} <= set(shown)
+    assert shown.count("P") == 1 + sum(pair.count("P") for pair in solution.edge_labels.values())
+    assert FAULT not in solution._repr_svg_()
+
+
+def test_faults_are_marked():
+    broken = lclkit.draw("coloring", nx.path_graph(3), {0: "1", 1: "1", 2: "2"}).svg()
+    assert broken.count(f'stroke="{FAULT}"') == 2
+    unsolvable = lclkit.draw("perfect-matching", nx.star_graph(3)).svg()
+    assert unsolvable.count(f'stroke="{FAULT}"') == 1 and "node `0` cannot be labeled." in texts(unsolvable)
+
+
+def test_a_large_forest_is_drawn_around_a_node():
+    shown = texts(lclkit.draw("coloring", generate("path", 100_000), around=500, max_nodes=5).svg())
+    assert {"498", "502", "+1"} <= set(shown) and "503" not in shown and "5 of 100,000 nodes" in shown[0]
+
+
+def test_names_stay_text(write):
+    names = ["<script>&", 'a"]; b\\N', "$x^$", "\x1b[31m"]
+    picture = lclkit.draw("mis", nx.path_graph(names))
+    assert {*names[:3], "\\x1b[31m"} <= set(texts(picture.svg()))
+    picture.save("p.dot")
+    assert '"a\\"]; b\\\\N\\n' in Path("p.dot").read_text() and "<script>&amp;" in Path("p.dot").read_text()
+    picture.save("p.png")
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_layout_is_tidy(seed):
+    graph = random_forest(seed, 80)
+    order = list(nx.dfs_preorder_nodes(graph))
+    above = nx.dfs_predecessors(graph)
+    parents, widths = (
+        [order.index(above[v]) if v in above else -1 for v in order],
+        [10 + v % 30 for v in order],
+    )
+    x, level, _ = tidy_layout(parents, widths, 500)
+    for a in range(len(order)):
+        assert all(
+            abs(x[a] - x[b]) >= (widths[a] + widths[b]) / 2 - 1e-9 for b in range(a) if level[a] == level[b]
+        )
+        children = [x[b] for b in range(len(order)) if parents[b] == a] or [x[a]]
+        assert x[a] == pytest.approx((children[0] + children[-1]) / 2)
+
+
+def test_experiment(cli):
+    run = cli("experiment -n 10000 --plot plot.svg")
+    rows = [row.split("\t") for row in run.out.splitlines()]
+    assert {(row[0], row[3]) for row in rows[1:]} == {
+        (x, name) for x in "nD" for name in ("paper", "rake-compress", "LCLSolver")
+    }
+    forest = generate("balanced", 992, trees=32, shuffle=True)
+    assert int(rows[1][4]) + int(rows[3][4]) == lclkit.solve("mis", forest).report["rounds"]
+    assert ElementTree.parse("plot.svg").getroot().tag.endswith("svg")
