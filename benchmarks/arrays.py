@@ -1,0 +1,27 @@
+"""The direct engine from arrays to labels, beside a bare traversal."""
+
+from functools import partial
+
+from benchmarks import baselines
+from benchmarks.cases import SHAPES, SPECS, case, weights
+from benchmarks.measure import ratio, row, seconds, table
+
+NODES = 10**7
+
+
+def run() -> None:
+    tree = case("random", NODES)
+    floor = seconds(partial(baselines.scipy_bfs, tree))
+    table(f"direct at 10⁷ nodes, over SciPy's {floor:.2f} s on the random tree (target 1×)", "spec", *SHAPES)
+    for spec in SPECS:
+        times = (seconds(partial(case(shape, NODES).solve, spec, "direct")) for shape in SHAPES)
+        row(spec, *(f"{time:.2f} s, {ratio(time / floor, most=1)}" for time in times))
+
+    table("direct on the random tree", "what", "time", "against", "ratio", "target")
+    best = seconds(partial(tree.solve, "independent-set", "direct", weights=weights(NODES), maximize=True))
+    row("heaviest independent set, 10⁷", best, "SciPy", ratio(best / floor, most=4), "≤ 4×")
+    large, small = (
+        seconds(partial(case("random", n).solve, "mis", "direct"), 5) for n in (NODES, NODES // 10)
+    )
+    row("mis, 10⁷", large, f"{small:.3g} s at 10⁶", ratio(large / small, most=15), "≤ 15×")
+    case.cache_clear()

@@ -1,0 +1,76 @@
+"""Clocks, a memory gauge, and the tables that they fill."""
+
+import multiprocessing
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_GAUGE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+run = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(run.returncode and run.stderr)
+"""
+
+
+class Usage(NamedTuple):
+    seconds: float
+    bytes: int
+
+
+def seconds(work: Callable[[], Any], runs: int = 3) -> float:
+    """The best of a few runs, so that compiling and a busy moment do not count."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def seconds_within(limit: float, work: Callable[[], Any]) -> float:
+    """One run in a process of its own, which is stopped at `limit`. That is then the result."""
+    context = multiprocessing.get_context("fork")
+    result = context.Value("d", limit)
+    process = context.Process(target=lambda: setattr(result, "value", seconds(work, 1)))
+    process.start()
+    process.join(limit)
+    if process.exitcode:
+        raise RuntimeError("a baseline failed")
+    process.kill()
+    process.join()
+    return min(result.value, limit)
+
+
+def python(*arguments: object, runs: int = 3) -> Usage:
+    """The least time and peak resident memory of a whole Python process."""
+    command = [sys.executable, "-c", _GAUGE, sys.executable, *map(str, arguments)]
+    found = [subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split() for _ in range(runs)]
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Usage(min(float(clock) for clock, _ in found), min(int(peak) for _, peak in found) * unit)
+
+
+def lclkit(*arguments: object, runs: int = 3) -> Usage:
+    return python("-m", "lclkit", *arguments, runs=runs)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print(
+        "| " + " | ".join(f"{cell:.3g} s" if isinstance(cell, float) else str(cell) for cell in cells) + " |",
+        flush=True,
+    )
+
+
+def ratio(value: float, most: float | None = None, least: float | None = None, unit: str = "×") -> str:
+    missed = (most is not None and value > most) or (least is not None and value < least)
+    return (f"{value:,.0f}" if value >= 20 else f"{value:.2f}") + unit + " **missed**" * missed
