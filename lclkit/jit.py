@@ -7,7 +7,10 @@ until a budget of work is spent and compiles from then on. Kernels allocate noth
 
 import hashlib
 import logging
+import threading
+from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -20,13 +23,18 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
+AHEAD = 16
+"""How many steps early a kernel asks for the memory that it will need."""
+
 log = logging.getLogger(__name__)
 
-# In loop steps of about a microsecond: what loading numba would cost.
-interpreter_budget = 200_000
+# In loop steps of about a microsecond: what loading numba would cost, and one more kernel.
+interpreter_budget, kernel_budget = 200_000, 30_000
 
+_loading = threading.Lock()
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _inlined: dict[Any, bool] = {}
+_spent: Counter[Any] = Counter()
 
 
 def kernel(function: Function) -> Function:
@@ -49,8 +57,11 @@ def run(function: Callable[..., Result], *arguments: Any, work: int) -> Result:
     """Call a kernel that will take about `work` loop steps."""
     global interpreter_budget
     interpreter_budget -= work + 1
-    if interpreter_budget < 0:
-        return _compiled(function)(*arguments)
+    _spent[function] += work + 1
+    if interpreter_budget < 0 and _spent[function] > kernel_budget:
+        with _loading:
+            compiled = _compiled(function)
+        return compiled(*arguments)
     with np.errstate(over="ignore"):
         return function(*arguments)
 
@@ -68,9 +79,13 @@ def _compiled(function: FunctionType) -> Callable[..., Any]:
     digest = hashlib.sha1(b"".join(Path(source).read_bytes() for source in sources)).hexdigest()
     function.__qualname__ = f"{function.__name__}_{digest[:8]}"
     try:
-        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+        compiled = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # No folder can take the cache.
         return numba.njit(function, nogil=True, **_OPTIONS)
+    # Before it reads its cache numba imports all that compiling might need, SciPy included.
+    with suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return compiled
 
 
 def _kernels_called_by(function: FunctionType) -> set[FunctionType]:

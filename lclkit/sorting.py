@@ -1,8 +1,11 @@
 """Sorting and ranking whole numbers, by the fastest way that their range allows."""
 
+from functools import partial
+
 import numpy as np
 
 from lclkit.jit import Array, kernel, run
+from lclkit.parallel import gather, in_blocks
 
 
 def sort_order(numbers: Array) -> Array:
@@ -27,21 +30,30 @@ def rank_numbers(columns: list[Array]) -> tuple[Array | range, list[Array]]:
     total = sum(map(len, columns))
     if not total:
         return range(0), [np.empty(0, np.int32) for _ in columns]
-    low = min(int(column.min()) for column in columns if len(column))
-    span = max(int(column.max()) for column in columns if len(column)) - low + 1
+    ranges = [span for column in columns for span in in_blocks(partial(_range, column), len(column))]
+    low = min(least for least, _ in ranges)
+    span = max(most for _, most in ranges) - low + 1
     if span > min(16 * total + 1024, 2**31 - 1):
         distinct, ranks = _rank_by_sorting(np.concatenate(columns, dtype=np.int64), span)
         return distinct, np.split(ranks, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
     present = np.zeros(span, bool)
     shifted = [np.empty(len(column), np.int32) for column in columns]
     for column, out in zip(columns, shifted, strict=True):
-        np.subtract(column, np.int64(low), out=out, casting="unsafe")
-        run(_mark, out, present, work=len(out) // 4)
+        in_blocks(partial(_shift_and_mark, column, low, out, present), len(column))
     if present.all():
         return range(low, low + span), shifted
     distinct, rank = np.flatnonzero(present), np.empty(span, np.int32)
     rank[distinct] = np.arange(len(distinct), dtype=np.int32)
-    return distinct + low, [rank.take(column) for column in shifted]
+    return distinct + low, [gather(rank, column) for column in shifted]
+
+
+def _range(column: Array, rows: slice) -> tuple[int, int]:
+    return int(column[rows].min()), int(column[rows].max())
+
+
+def _shift_and_mark(column: Array, low: int, out: Array, present: Array, rows: slice) -> None:
+    np.subtract(column[rows], np.int64(low), out=out[rows], casting="unsafe")
+    run(_mark, out[rows], present, work=(rows.stop - rows.start) // 4)
 
 
 @kernel

@@ -20,6 +20,7 @@ def shared():
 def kernels(request, monkeypatch):
     """Run a test both ways, whatever ran before it."""
     monkeypatch.setattr(jit, "interpreter_budget", 10**18 if request.param == "interpreted" else -1)
+    monkeypatch.setattr(jit, "kernel_budget", 0)
 
 
 @pytest.fixture

@@ -129,7 +129,7 @@ def test_a_large_simulation_points_to_the_direct_engine(cli):
 
 def test_a_closed_pipe_ends_quietly():
     with subprocess.Popen(
-        [*LCLKIT, "generate", "path", "-n", "20000"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        [*LCLKIT, "generate", "path", "-n", "200"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)

@@ -5,8 +5,10 @@ import gzip
 import io
 import random
 import unicodedata
+from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from helpers import ROOT, contents
 
@@ -249,3 +251,44 @@ def test_a_spreadsheet_runs_no_name_as_a_formula(write):
 def test_the_example_is_read_as_networkx_reads_it():
     path = ROOT / "examples/small.edgelist"
     assert nx.utils.edges_equal(contents(lclkit.read_forest(path)), nx.read_edgelist(path).edges)
+
+
+@pytest.mark.parametrize(
+    "last", ["", "7 0012\n", f"7 {10**12}\n", f"7 {10**20}\n", "7 x\n", "7 -3\n", "# end\n9999\n", "7,9999"]
+)
+def test_the_fast_path_yields_to_any_odd_row(read, kernels, last):
+    rows = [(str(node // 2 + 20), str(node + 20)) for node in range(1, 1500)]
+    extra = tuple(last.removeprefix("# end").replace(",", " ").split())
+    assert read("# Tree\nfrom to\n" + "".join(f"{u} {v}\n" for u, v in rows) + last) == rows + [extra] * bool(
+        extra
+    )
+
+
+@pytest.mark.parametrize("prefix", ["", "né-"])
+def test_large_files_on_several_cores(cli, write, prefix):
+    rng = np.random.default_rng(0)
+    names = [f"{prefix}{name}" for name in rng.permutation(500_000) * 3]
+    rows = [
+        (names[int(share * child)], names[child])
+        for child, share in enumerate(rng.random(len(names)))
+        if child
+    ]
+    write("forest.txt", "".join(f"{u} {v}\n" for u, v in rows))
+    assert cli("solve maximal-matching forest.txt --engine direct -o labels.tsv").status == 0
+    table = [line.split("\t") for line in Path("labels.tsv").read_text().splitlines()]
+    assert [(u, v) for u, v, *_ in table[1:]] == rows
+    assert cli("validate maximal-matching forest.txt labels.tsv").status == 0
+    table[-9][4] = "x"
+    write("labels.tsv", "".join("\t".join(row) + "\n" for row in table))
+    assert (
+        f"labels.tsv:{len(table) - 8}: unknown name `x`"
+        in cli("validate maximal-matching forest.txt labels.tsv").err
+    )
+
+
+def test_extreme_numbers_are_written_as_python_writes_them(write, kernels):
+    names = [-(2**63), -10, -1, 0, 9, 10, 10**18, 2**63 - 1]
+    lclkit.solve("coloring", lclkit.Forest.from_edges(np.array(names[1:]), np.array(names[:-1]))).write(
+        "labels.tsv"
+    )
+    assert Path("labels.tsv").read_text().split()[2::2] == list(map(str, names))

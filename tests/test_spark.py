@@ -80,7 +80,8 @@ class TestInTheUsersSession:
 
     def test_half_edge_inputs_and_unsolvable_trees(self, spark, options):
         spec = lclkit.parse_spec(
-            "problem p\ninputs open shut default open\noutputs in out\nnode:\nopen/out^0..2 in*\nedge:\nin out"
+            "problem p\ninputs open shut default open\noutputs in out\n"
+            "node:\nopen/out^0..2 in*\nedge:\nin out"
         )
         inputs = {(u, v): "shut" for u, v in FOREST.edges if (u + v) % 3 == 0 and FOREST.degree[v] <= 2}
         inputs |= {

@@ -13,9 +13,9 @@ from lclkit.errors import counted, quoted
 from lclkit.forest.costs import Cost, choose_scale
 from lclkit.forest.instance import Instance, compact
 from lclkit.forest.labeling import MISSING, UNSOLVED, Labeling
-from lclkit.forest.peeling import AHEAD
-from lclkit.jit import Array, kernel, prefetch, run
+from lclkit.jit import AHEAD, Array, kernel, prefetch, run
 from lclkit.language.problem import Line, Problem
+from lclkit.parallel import gather, in_blocks
 from lclkit.sorting import distinct_numbers
 
 
@@ -38,17 +38,23 @@ class _Verdicts:
         fits = np.zeros((len(self.matches), len(names) + 1), bool)
         for kind, lines in enumerate(self.matches):
             fits[kind, [names.index(line.name or "") for line in lines] if lines else slice(None)] = True
-        return np.flatnonzero(~fits[self.kind, given])
+        found = in_blocks(
+            lambda rows: rows.start + np.flatnonzero(~fits[self.kind[rows], given[rows]]), len(given)
+        )
+        return np.concatenate([np.empty(0, int), *found])
 
     def cost(self, weights: Array, price: Callable[[Line], tuple[float, float]], direction: int) -> float:
-        options = [{price(line) for line in lines or ()} for lines in self.matches]
-        best = np.full(len(self.kind), np.inf)
-        for index in range(max(map(len, options), default=0)):
-            table = direction * np.array(
-                [sorted(choices)[min(index, len(choices) - 1)] for choices in options]
-            )
-            best = np.minimum(best, table[:, 0][self.kind] + table[:, 1][self.kind] * weights)
-        return direction * float(best.sum())
+        options = [sorted({price(line) for line in lines or ()}) for lines in self.matches]
+        width = max(map(len, options), default=0)
+        prices = direction * np.array([(choices * width)[:width] for choices in options])
+        if not prices.any():
+            return 0.0
+
+        def total(rows: slice) -> float:
+            chosen = prices.take(self.kind[rows], axis=0)
+            return (chosen[..., 0] + chosen[..., 1] * weights[rows, None]).min(axis=1).sum()
+
+        return direction * float(sum(in_blocks(total, len(self.kind))))
 
 
 class Validation:
@@ -79,10 +85,9 @@ class Validation:
     def node_names(self) -> Array:
         """For each node, the name of the first line that it matches, as an index; or -1."""
         names = self._instance.problem.node_names
-        firsts = [lines[0].name if lines else None for lines in self._nodes.matches]
-        return np.array([UNSOLVED if name is None else names.index(name) for name in firsts], int)[
-            self._nodes.kind
-        ]
+        firsts = (lines[0].name if lines else None for lines in self._nodes.matches)
+        indices = [UNSOLVED if name is None else names.index(name) for name in firsts]
+        return np.array(indices, int)[self._nodes.kind]
 
     def messages(self) -> Iterator[str]:
         """The violations, one at a time."""
@@ -145,16 +150,16 @@ def _node_configurations(instance: Instance, labeling: Labeling) -> tuple[Array,
     owners, pairs = forest.ends.reshape(-1), _pairs(problem, instance, labeling)
     own = pairs if problem.vertex_form else None
     if own is not None:
-        pairs = own.take(forest.ends[:, ::-1]).reshape(-1)
+        pairs = gather(own, forest.ends[:, ::-1]).reshape(-1)
     kind = _same_multisets(
         owners, pairs, np.zeros(forest.nodes, np.int16) if own is None else own, forest.peeling.max_degree
     )
 
     example = np.empty(kind.max(initial=-1) + 1, np.int32)
-    example[kind] = np.arange(len(kind), dtype=np.int32)
+    in_blocks(lambda nodes: example.put(kind[nodes], np.arange(nodes.start, nodes.stop)), len(kind))
     is_example = np.zeros(forest.nodes, bool)
     is_example[example] = True
-    halves = np.flatnonzero(is_example[owners])
+    halves = np.flatnonzero(gather(is_example, owners))
     base = problem.input_count * outputs + 1
     keys, ranks = distinct_numbers(kind[owners[halves]].astype(np.int64) * base + pairs[halves])
     multisets: list[list[tuple[int, int]]] = [[] for _ in example]
@@ -172,7 +177,10 @@ def _node_configurations(instance: Instance, labeling: Labeling) -> tuple[Array,
 
 def _same_multisets(owners: Array, pairs: Array, kind: Array, max_degree: int) -> Array:
     """Refine `kind` by how often each pair occurs, reading as many counts at a time as fit a word."""
-    totals = np.bincount(pairs)
+    size = int(pairs.max(initial=0)) + 1
+    totals = sum(
+        in_blocks(lambda rows: np.bincount(pairs[rows], minlength=size), len(pairs)), np.zeros(size, int)
+    )
     waiting = np.flatnonzero(totals).tolist()
     while True:
         place, scale = np.zeros(len(totals), np.int64), int(kind.max(initial=0)) + 1

@@ -13,6 +13,7 @@ from lclkit.errors import InputError, quoted
 from lclkit.forest.costs import Cost, choose_scale
 from lclkit.forest.instance import Instance, uniform
 from lclkit.jit import Array
+from lclkit.parallel import gather, in_blocks
 
 _MOST_TUPLES = 100_000
 
@@ -35,10 +36,8 @@ class CompatibilityTree:
         """`direction` is 1 to minimise the cost, -1 to maximise it, and 0 to ignore it."""
         self.instance, self.direction = instance, direction
         self.automaton = compile_problem(instance.problem)
-        self.node_weights, self.edge_weights = (
-            uniform(0.0, instance.forest.nodes),
-            uniform(0.0, instance.forest.edges),
-        )
+        self.node_weights = uniform(0.0, instance.forest.nodes)
+        self.edge_weights = uniform(0.0, instance.forest.edges)
         prices = None
         if direction:
             self._scale = choose_scale(instance)
@@ -126,28 +125,24 @@ class CompatibilityTree:
     def read(self, lettering: Lettering) -> tuple[Array, Array, Array, Cost | None]:
         """The half-edges' outputs, the nodes' names, the edges' names and the cost; -1 is ⊥."""
         letters, problem = lettering.letters.reshape(-1, 2), self.instance.problem
-        outputs = np.r_[self.automaton.letter_output, -1].astype(np.int16)[letters]
+        outputs = gather(np.r_[self.automaton.letter_output, -1].astype(np.int16), letters)
         node_names, cost = self._best_options(lettering.verdicts, self.node_weights)
         edge_names = uniform(-1, len(letters))
         if problem.edge_names or any(line.constant or line.slope for line in problem.edge_lines):
-            verdicts = np.pad(self.algebra.edge_verdict, (0, 1), constant_values=-1)[
-                letters[:, 0], letters[:, 1]
-            ]
+            table = np.pad(self.algebra.edge_verdict, (0, 1), constant_values=-1)
+            verdicts = np.empty(len(letters), np.int32)
+            in_blocks(lambda rows: np.copyto(verdicts[rows], table[tuple(letters[rows].T)]), len(letters))
             edge_names, edge_cost = self._best_options(verdicts, self.edge_weights)
             cost += edge_cost
-        return (
-            outputs,
-            node_names,
-            edge_names,
-            self._scale.total(self.direction * cost) if self.direction else None,
-        )
+        total = self._scale.total(self.direction * cost) if self.direction else None
+        return outputs, node_names, edge_names, total
 
     def _best_options(self, verdicts: Array, weights: Array) -> tuple[Array, float]:
         prices = self.algebra.prices
         names = np.full(prices.shape[:2], -1, np.int16)
         for verdict, options in enumerate(self.automaton.options):
             names[verdict, : len(options)] = [name for _, _, name in options[: prices.shape[1]]]
-        chosen = names[:, 0][verdicts]
+        chosen = gather(names[:, 0], verdicts)
         if not self.direction:
             return chosen, 0.0
         best = np.full(len(verdicts), NONE)

@@ -23,8 +23,8 @@ from lclkit.compatibility.tables import FULL, MERGE, PICK, RAKE, SPLIT, UNRAKE, 
 from lclkit.compatibility.tree import CompatibilityTree, Lettering
 from lclkit.forest.forest import Forest
 from lclkit.forest.instance import Instance, compact
-from lclkit.forest.peeling import AHEAD, Peeling
-from lclkit.jit import Array, kernel, prefetch, run
+from lclkit.forest.peeling import Peeling
+from lclkit.jit import AHEAD, Array, kernel, prefetch, run
 
 
 def solve(tree: CompatibilityTree) -> Lettering:

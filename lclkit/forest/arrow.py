@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lclkit.jit import Array
+from lclkit.jit import AHEAD, Array, kernel, prefetch, run
+from lclkit.parallel import gather, in_parts
+
+_MANY = 2**15
 
 Values = Any
 """An Arrow array without nulls: whole numbers where every value is one, else `large_string`."""
@@ -50,12 +53,49 @@ def is_text(values: Values) -> bool:
     return pa.types.is_large_string(values.type)
 
 
+def coded(words: Values, indices: Array) -> Any:
+    """`take(words, indices)` as an Arrow dictionary, which copies no text."""
+    return pa.DictionaryArray.from_arrays(to_arrow(indices), words, safe=False)
+
+
+def is_coded(values: Values) -> bool:
+    return pa.types.is_dictionary(values.type)
+
+
 def as_text(values: Values) -> Values:
     return values.cast(pa.large_string())
 
 
 def take(values: Values, indices: Array) -> Values:
-    return values.take(to_arrow(indices))
+    """Arrow's own waits for memory twice for each text that it fetches from a large array."""
+    if not is_text(values) or min(len(values), len(indices)) < _MANY:
+        return values.take(to_arrow(indices))
+    (offsets, data), indices = text_buffers(values), np.array(indices, np.int64, copy=None, order="C")
+    starts, bounds = np.empty(len(indices), np.int64), np.zeros(len(indices) + 1, np.int64)
+    in_parts(
+        lambda a, b: run(_measure, offsets, indices[a:b], starts[a:b], bounds[a + 1 :], work=b - a),
+        len(indices),
+    )
+    out = np.empty(np.cumsum(bounds, out=bounds)[-1], np.uint8)
+    in_parts(lambda a, b: run(_copy, data, starts[a:b], bounds[a:], out, work=4 * (b - a)), len(indices))
+    return text_array(bounds, out)
+
+
+@kernel
+def _measure(offsets: Array, indices: Array, starts: Array, lengths: Array) -> None:
+    for row in range(len(indices)):
+        prefetch(offsets, indices[min(row + 2 * AHEAD, len(indices) - 1)])
+        starts[row] = offsets[indices[row]]
+        lengths[row] = offsets[indices[row] + 1] - starts[row]
+
+
+@kernel
+def _copy(data: Array, starts: Array, bounds: Array, out: Array) -> None:
+    for row in range(len(starts)):
+        prefetch(data, starts[min(row + 2 * AHEAD, len(starts) - 1)])
+        source, target = data[starts[row] :], out[bounds[row] : bounds[row + 1]]
+        for at in range(len(target)):
+            target[at] = source[at]
 
 
 def concat(parts: list[Values]) -> Values:
@@ -69,5 +109,7 @@ def positions(values: Values, known: Values) -> Array:
     """Where each value stands in `known`, or -1."""
     import pyarrow.compute as pc
 
+    if is_coded(values):
+        return gather(positions(values.dictionary, known).astype(np.int16), to_numpy(values.indices))
     found = pc.index_in(as_text(values), value_set=as_text(known))
     return np.where(to_numpy(found.is_valid()), to_numpy(found), -1)

@@ -47,7 +47,11 @@ def choose_scale(instance: Instance) -> Scale:
         bound += len(array) * float(max((abs(line.constant) for line in lines), default=0))
         if slope := max((abs(line.slope) for line in lines), default=0):
             with np.errstate(over="ignore"):
-                bound += float(slope) * float(np.abs(array).sum())
+                bound += (
+                    float(slope)
+                    * float(np.abs(compact(array)).sum())
+                    * (len(array) // max(1, len(compact(array))))
+                )
             read.append(compact(array))
     for decimals in range(16):
         unit = 10**decimals

@@ -16,6 +16,7 @@ from lclkit.forest.forest import Forest
 from lclkit.forest.graph import Locator, Marks
 from lclkit.jit import Array
 from lclkit.language.problem import Problem
+from lclkit.sorting import distinct_numbers
 
 log = logging.getLogger(__name__)
 
@@ -156,6 +157,9 @@ def _assign(
 
 def label_indices(values: Values, known: Sequence[str], noun: str, locate: Locator) -> Array:
     """Where each value stands in `known`. Any other value is refused."""
+    if pa.types.is_integer(values.type):  # Few differ, so only those are spelled out.
+        distinct, ranks = distinct_numbers(arrow.to_numpy(values))
+        values = arrow.coded(arrow.to_arrow(distinct), ranks)
     indices = arrow.positions(values, arrow.texts(known))
     unknown = np.flatnonzero(indices < 0)
     for row in unknown.tolist():
@@ -163,7 +167,7 @@ def label_indices(values: Values, known: Sequence[str], noun: str, locate: Locat
         if label not in known:
             raise InputError(f"unknown {noun} {quoted(label)}{suggestion(label, known)}", locate(row))
         indices[row] = known.index(label)
-    return indices.astype(np.int16)
+    return indices.astype(np.int16, copy=False)
 
 
 def _numbers(marks: Marks) -> Array:

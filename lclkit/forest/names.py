@@ -49,22 +49,45 @@ class Names(Sequence[Any]):
     def find(self, names: Values) -> Array:
         """The node of each name, or -1."""
         known = self._values
-        if arrow.is_text(names) and (isinstance(known, range) or not arrow.is_text(known)):
-            names = plain_integers(names)
-        if arrow.is_text(names) or not (
-            isinstance(known, range) or (len(known) and not arrow.is_text(known))
-        ):
-            return arrow.positions(names, self.take(np.arange(len(self))))
+        if not (len(known) and len(names)):
+            return np.full(len(names), -1)
+        if not isinstance(known, range) and arrow.is_text(known):
+            return _find_texts(arrow.as_text(names), known)
+        if arrow.is_text(names) and arrow.is_text(names := plain_integers(names)):
+            rows, nodes = np.flatnonzero(list(map(_fits_a_word, names.to_pylist()))), np.full(len(names), -1)
+            nodes[rows] = self.find(arrow.take(names, rows).cast("int64"))
+            return nodes
         numbers = arrow.to_numpy(names)
-        if isinstance(known, range):
-            inside = (numbers >= known.start) & (numbers < known.stop)
-            return np.where(inside, (numbers - known.start).astype(np.int32), -1)
-        ids = arrow.to_numpy(known)
-        nodes = np.searchsorted(ids, numbers).clip(max=len(ids) - 1)
-        return np.where(ids[nodes] == numbers, nodes, -1)
+        if not isinstance(known, range):
+            return _nodes_by_rank(*rank_numbers([arrow.to_numpy(known), numbers]))
+        if int(numbers.min()) in known and int(numbers.max()) in known:
+            return numbers - np.int64(known.start) if known.start or numbers.itemsize < 4 else numbers
+        return np.where(
+            (numbers >= known.start) & (numbers < known.stop), numbers - np.int64(known.start), -1
+        )
 
     def find_objects(self, names: Sequence[Any]) -> Array:
-        return self.find(arrow.texts(map(str, names)))
+        return np.array(self.find(arrow.texts(map(str, names))))
+
+
+def _fits_a_word(name: str) -> bool:
+    return bool(_PLAIN_INTEGER.fullmatch(name)) and len(name) < 21 and -(2**63) <= int(name) < 2**63
+
+
+def _find_texts(names: Values, known: Values) -> Array:
+    if 8 * len(names) >= len(known):
+        return _nodes_by_rank(*rank_texts([known, names]))
+    distinct, (ranks,) = rank_texts([names])  # A hash table of the few is quicker.
+    hits, nodes = arrow.positions(known, distinct), np.full(len(distinct), -1)
+    nodes[hits[hits >= 0]] = np.flatnonzero(hits >= 0)
+    return nodes[ranks]
+
+
+def _nodes_by_rank(distinct: Any, ranks: list[Array]) -> Array:
+    """From the joint ranks of the known names and of the wanted ones."""
+    nodes = np.full(len(distinct), -1, np.int32)
+    nodes[ranks[0]] = np.arange(len(ranks[0]), dtype=np.int32)
+    return nodes.take(ranks[1])
 
 
 def number_nodes(columns: list[Values]) -> tuple[Names, list[Array]]:

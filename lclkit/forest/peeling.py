@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lclkit.jit import Array, kernel, prefetch, run
-
-AHEAD = 16
-"""How many steps early a kernel asks for the memory that it will need."""
+from lclkit.jit import AHEAD, Array, kernel, prefetch, run
 
 
 class Peeling(NamedTuple):

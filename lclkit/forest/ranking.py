@@ -1,10 +1,13 @@
 """Turn text into numbers or ranks, without comparing strings where that can be avoided."""
 
+from functools import partial
+
 import numpy as np
 
 from lclkit.forest import arrow
 from lclkit.forest.arrow import Values
 from lclkit.jit import Array, kernel, run
+from lclkit.parallel import in_blocks, on_cores
 from lclkit.sorting import rank_numbers
 
 _MINUS, _ZERO = ord("-"), ord("0")
@@ -57,9 +60,13 @@ def rank_texts(columns: list[Values]) -> tuple[Values, list[Array]]:
     del keys
     row, start = np.empty(len(distinct), np.int64), 0
     for column in ranks:
-        row[column] = np.arange(start, start + len(column))
+        in_blocks(partial(_note_rows, row, column, start), len(column))
         start += len(column)
     return arrow.take(arrow.concat(columns), row), ranks
+
+
+def _note_rows(row: Array, ranks: Array, start: int, block: slice) -> None:
+    row[ranks[block]] = np.arange(start + block.start, start + block.stop)
 
 
 def _order_preserving_keys(columns: list[Values]) -> list[Array] | None:
@@ -82,8 +89,9 @@ def _order_preserving_keys(columns: list[Values]) -> list[Array] | None:
         digits[position] *= scale
         scale *= max(base, 1)
     keys = [np.empty(len(column), np.int64) for column in columns]
-    for (offsets, data), out in zip(buffers, keys, strict=True):
-        run(_add_digits, offsets, data, digits, out, work=4 * len(out))
+    on_cores(
+        lambda i: run(_add_digits, *buffers[i], digits, keys[i], work=4 * len(keys[i])), range(len(keys))
+    )
     return keys
 
 

@@ -11,6 +11,7 @@ from lclkit.errors import InputError, Place, quoted
 from lclkit.forest import arrow
 from lclkit.forest.arrow import Values
 from lclkit.forest.ranking import integer_cells
+from lclkit.formats.clean import CleanSheet, clean_columns
 from lclkit.formats.options import ReadOptions
 from lclkit.formats.sheet import NODE, SOURCE, Sheet
 from lclkit.formats.splitting import (
@@ -32,6 +33,7 @@ HeaderFinder = Callable[["TextSheet"], int | None]
 """Given a sheet of all rows, the row that is its header."""
 
 TITLE_ROWS = 10
+_HEAD = 2**12
 _NAMES = {SPACE: "space", TAB: "tab", COMMA: "comma", SEMICOLON: "semicolon"}
 FORMULA = r"'*[=+\-@\t\r]"
 """How a name starts that `.csv` output guards with one more apostrophe."""
@@ -84,8 +86,39 @@ class TextSheet(Sheet):
         return self._trailing
 
 
-def read_delimited(data: bytes, file: str, options: ReadOptions, find_header: HeaderFinder) -> TextSheet:
-    text, delimiter = files.to_utf8(data, file, options.encoding), options.delimiter
+def read_delimited(data: bytes, file: str, options: ReadOptions, find_header: HeaderFinder) -> Sheet:
+    text = files.to_utf8(data, file, options.encoding)
+    del data
+    return _read_clean(text, file, options, find_header) or read_text(text, file, options, find_header)
+
+
+def _read_clean(text: bytes, file: str, options: ReadOptions, find_header: HeaderFinder) -> Sheet | None:
+    """A large file whose rows are all like its first few, which start with a number."""
+    if len(text) < 2 * _HEAD or b'"' in (start := text[: text.rfind(b"\n", 0, _HEAD) + 1]):
+        return None
+    try:
+        head = read_text(start, file, options, find_header)
+    except InputError:
+        return None
+    if (
+        head.rows < 2 * TITLE_ROWS
+        or head.separators[0] not in _NAMES
+        or not head.filled(head.width - 1).all()
+    ):
+        return None
+    is_number, line = (
+        [not arrow.is_text(head.values(column)) for column in range(head.width)],
+        int(head.lines[0]),
+    )
+    above = len(start) - len(start.split(b"\n", line - 1)[-1])
+    text = text if text.endswith(b"\n") else text + b"\n"
+    columns = clean_columns(text, above, int(head.separators[0]), is_number) if is_number[0] else None
+    return CleanSheet(columns, file, head.header, line) if columns else None
+
+
+def read_text(text: bytes, file: str, options: ReadOptions, find_header: HeaderFinder) -> TextSheet:
+    """The general reader, for UTF-8."""
+    delimiter = options.delimiter
     if hint := re.match(rb'"?sep=([^\w"\n])"?[,;\t ]*\n', text):  # Excel's way to name the separator.
         text, delimiter = b"\n" + text[hint.end() :], delimiter or hint[1].decode()
     if delimiter is None and b'"' in text and (plain := re.match(rb"(\w+)([\t,])\w+(\2\w+)*\n", text)):

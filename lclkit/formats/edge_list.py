@@ -63,8 +63,8 @@ def sheet_graph(sheet: Sheet, options: ReadOptions) -> Graph:
     if sheet.width <= 2:
         return graph
     every = np.arange(sheet.rows) if rows is None else rows
-    further = FurtherColumns(sheet, (source, target), graph.ends, every, alone, lone[0], child_parent)
-    return replace(graph, attributes=further)
+    others = FurtherColumns(sheet, (source, target), graph.ends, every, alone, lone[0], child_parent)
+    return replace(graph, attributes=others)
 
 
 def _marks_a_root(sheet: Sheet, child: int, parent: int, filled: Array) -> Array:

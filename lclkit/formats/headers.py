@@ -75,10 +75,10 @@ def _differs_from_above(sheet: TextSheet, at: int) -> bool:
 
 
 def _numbers_from(sheet: TextSheet, start: int) -> bool:
-    return all(
-        not arrow.is_text(names) or all(_NUMBER.fullmatch(name.as_py()) for name in names)
-        for names in sheet.names(start)
-    )
+    if not all(map(_NUMBER.fullmatch, filter(None, sheet.row(start)[:2]))):
+        return False
+    texts = filter(arrow.is_text, sheet.names(start))
+    return all(_NUMBER.fullmatch(name.as_py()) for names in texts for name in names)
 
 
 def _recur(sheet: TextSheet, at: int) -> bool:

@@ -72,7 +72,7 @@ def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
 
     def read(column: int, known: tuple[str, ...], noun: str = "label") -> Array:
         sheet.require(~sheet.filled(column), f"this row has no {noun} in column {column + 1}")
-        return label_indices(sheet.values(column), (BOTTOM, *known), noun, sheet.locator()) + np.int16(
+        return label_indices(sheet.labels(column), (BOTTOM, *known), noun, sheet.locator()) + np.int16(
             UNSOLVED
         )
 

@@ -53,6 +53,10 @@ class Sheet(ABC):
     def values(self, column: int, rows: Array | None = None) -> Values:
         """The column, in all rows or some. They must be filled."""
 
+    def labels(self, column: int) -> Values:
+        """Like `values` for a column with few distinct ones, which may come as an Arrow dictionary."""
+        return self.values(column)
+
     def locator(self, rows: Array | None = None) -> Callable[[int], Place]:
         """Finds the line of the i-th of some rows, without keeping the sheet in memory."""
         file, lines = self.file, self.lines if rows is None else self.lines[rows]

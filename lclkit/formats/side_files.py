@@ -65,6 +65,8 @@ def find_nodes(sheet: Sheet, forest: Forest, column: int, rows: Array | None = N
     )
     names = sheet.values(column, rows)
     nodes = forest.names.find(names)
+    if nodes.min(initial=0) >= 0:
+        return nodes
     for form in ("NFC", "NFD"):  # Editors differ in how they save an accent.
         if len(unknown := np.flatnonzero(nodes < 0)):
             respelled = [

@@ -20,7 +20,7 @@ from pyspark.sql.types import FractionalType, IntegralType, NullType, StringType
 from lclkit import files
 from lclkit.errors import InputError, Place, quoted
 from lclkit.forest import arrow
-from lclkit.formats.delimited import TITLE_ROWS, HeaderFinder, TextSheet, read_delimited
+from lclkit.formats.delimited import TITLE_ROWS, HeaderFinder, TextSheet, read_text
 from lclkit.formats.forests import format_by_ending
 from lclkit.formats.options import ReadOptions
 from lclkit.formats.sheet import ArrowSheet, Sheet
@@ -115,7 +115,7 @@ def _read_text(
     if any(b"\0" in line for line in first):
         raise InputError("UTF-16 and binary files are not supported by --engine spark", Place(path))
     try:
-        head = read_delimited(b"\n".join(first), path, options, find_header)
+        head = read_text(files.to_utf8(b"\n".join(first), path, options.encoding), path, options, find_header)
     except InputError as error:  # Its line would leave out the comments.
         raise InputError(error.cause, Place(path)) from None
     kinds = [SPACE if kind == NETWORKX else int(kind) for kind in head.separators if kind != ALONE]

@@ -12,7 +12,7 @@ import pyarrow as pa
 from lclkit import files
 from lclkit.errors import InputError, Place
 from lclkit.forest import arrow
-from lclkit.formats.writers import format_lines, write_lines
+from lclkit.formats.lines import format_lines, write_lines
 from lclkit.spark.questions import Result
 from lclkit.spark.workspace import Workspace, is_url, url
 
@@ -82,6 +82,6 @@ def _lines(separator: str, batches: Iterable[Any]) -> Iterator[Any]:
         columns = [
             column if pa.types.is_integer(column.type) else arrow.as_text(column) for column in batch.columns
         ]
-        yield pa.RecordBatch.from_arrays(
-            [format_lines(columns, separator, end="").cast(pa.string())], ["line"]
-        )
+        if batch.num_rows:  # One cell holds the whole batch, and Spark ends its last line.
+            text = format_lines(columns, separator)[:-1].tobytes().decode()
+            yield pa.RecordBatch.from_arrays([pa.array([text], pa.string())], ["line"])

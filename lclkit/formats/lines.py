@@ -1,0 +1,112 @@
+"""Rows as delimited text that our own readers, and spreadsheets, take for the same text."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from lclkit.forest import arrow
+from lclkit.forest.arrow import Values
+from lclkit.formats.delimited import FORMULA
+from lclkit.jit import Array, kernel, run
+from lclkit.parallel import CORES
+
+Chunk = Callable[[], list[Values]]
+"""Makes some rows, as one array for each column: numbers, text, or labels as an Arrow dictionary."""
+
+# The bytes that never need quotes or a guard. 0xC2 starts a no-break space.
+_SAFE = np.array([bool(re.match(rb"[\w.:/\x80-\xc1\xc3-\xff-]", bytes([byte]))) for byte in range(256)])
+_MINUS, _ZERO, _NEWLINE = b"-0\n"
+_POWERS = np.array([10**digits for digits in range(20)], np.uint64)
+
+
+def write_chunks_as_lines(file: Any, chunks: Iterable[Chunk], separator: str) -> None:
+    """Like `Executor.map`, but only a few results wait in memory."""
+    with ThreadPoolExecutor(CORES) as pool:
+        waiting: deque[Future[Array]] = deque()
+        for chunk in chunks:
+            waiting.append(pool.submit(lambda chunk: format_lines(chunk(), separator), chunk))
+            if len(waiting) > 2 * CORES:
+                write_lines(file, waiting.popleft().result().data)
+        for future in waiting:
+            write_lines(file, future.result().data)
+
+
+def write_lines(file: Any, text: bytes | memoryview) -> None:
+    """Control characters in names must not steer a terminal."""
+    if file.isatty():
+        controls = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
+        text = re.sub(controls, lambda c: f"\\x{ord(c[0]):02x}", bytes(text).decode()).encode()
+    file.write(text)
+
+
+def format_lines(columns: Sequence[Values], separator: str) -> Array:
+    """The bytes of some rows. A null is an empty cell."""
+    rows, cells = len(columns[0]), np.empty((len(columns), len(columns[0])), np.int64)
+    is_number, words, size = np.zeros(len(columns), bool), [arrow.texts([])], rows * len(columns)
+    for index, column in enumerate(columns):
+        if not (arrow.is_text(column) or arrow.is_coded(column) or column.null_count):
+            is_number[index], cells[index], size = True, arrow.to_numpy(column), size + 20 * rows
+            continue
+        coded = arrow.is_coded(column)
+        own = _cells(column.dictionary if coded else arrow.as_text(column), separator)
+        lengths = np.diff(arrow.text_buffers(own)[0])
+        cells[index] = arrow.to_numpy(column.indices) if coded else np.arange(rows)
+        cells[index] += sum(map(len, words))
+        size += int(rows * lengths.max(initial=0) if coded else lengths.sum())
+        words.append(own)
+    out, table = np.empty(size, np.uint8), arrow.text_buffers(arrow.concat(words))
+    return out[: run(_assemble, cells, is_number, *table, ord(separator), out, work=4 * cells.size)]
+
+
+@kernel
+def _assemble(
+    cells: Array, is_number: Array, offsets: Array, words: Array, separator: int, out: Array
+) -> int:
+    at, one, ten = np.uint64(0), np.uint64(1), np.uint64(10)  # numba checks a signed index for wrapping.
+    for row in range(cells.shape[1]):
+        for column in range(len(cells)):
+            cell = cells[column, row]
+            if is_number[column]:
+                out[at] = _MINUS
+                at += np.uint64(cell < 0)
+                rest, digits = np.uint64(~cell) + one if cell < 0 else np.uint64(cell), one
+                while rest >= _POWERS[digits]:
+                    digits += one
+                for back in range(1, int(digits) + 1):
+                    out[at + digits - np.uint64(back)], rest = _ZERO + rest % ten, rest // ten
+                at += digits
+            else:
+                for source in range(offsets[cell], offsets[cell + 1]):
+                    out[at], at = words[np.uint64(source)], at + one
+            out[at], at = separator if column + 1 < len(cells) else _NEWLINE, at + one
+    return int(at)
+
+
+@kernel
+def _all_safe(data: Array) -> bool:
+    safe = True
+    for at in range(len(data)):
+        safe &= _SAFE[data[at]]
+    return safe
+
+
+def _cells(values: Values, separator: str) -> Values:
+    values = values.fill_null(arrow.texts([""])[0]) if values.null_count else values
+    offsets, data = arrow.text_buffers(values)
+    used = data[offsets[0] : offsets[-1]]
+    if run(_all_safe, used, work=len(used) // 4) and not (separator == "," and _MINUS in used):
+        return values
+    import pyarrow.compute as pc
+
+    if separator == ",":
+        harmless = pc.match_substring_regex(values, r"^(-|[-+]?[0-9]*\.?[0-9]+)$")
+        values = pc.if_else(harmless, values, pc.replace_substring_regex(values, f"^({FORMULA})", r"'\1"))
+    # Whatever a reader would take for a separator, a comment, a group or a dictionary.
+    risky = r"""["\t\n\r]|^[\s#%'\xa0]|[\s\xa0]$|\s#|\}$""" + ("" if separator == "\t" else r"|[\s,;(\[{]")
+    quote, nothing = arrow.texts(['"', ""])
+    quoted = pc.binary_join_element_wise(quote, pc.replace_substring(values, '"', '""'), quote, nothing)
+    return pc.if_else(pc.match_substring_regex(values, risky), quoted, values)

@@ -1,0 +1,43 @@
+"""Passes over large arrays, on all cores and without large temporaries."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Result = TypeVar("Result")
+
+CORES = min(8, os.cpu_count() or 1)  # More than this would wait for memory.
+_BLOCK, _LEAST = 2**16, 2**21
+
+
+def on_cores(function: Callable[[Any], Result], jobs: Sequence[Any]) -> list[Result]:
+    if len(jobs) == 1:
+        return [function(jobs[0])]
+    with ThreadPoolExecutor(CORES) as pool:
+        return list(pool.map(function, jobs))
+
+
+def in_parts(function: Callable[[int, int], Result], size: int) -> list[Result]:
+    """`function(start, stop)` on one part of `range(size)` for each core that it is worth."""
+    parts = max(1, min(CORES, size // _LEAST))
+    return on_cores(lambda part: function(size * part // parts, size * (part + 1) // parts), range(parts))
+
+
+def in_blocks(function: Callable[[slice], Result], size: int) -> list[Result]:
+    """`function` on slices that are small enough for numpy's temporaries to stay in the cache."""
+
+    def part(start: int, stop: int) -> list[Result]:
+        return [function(slice(at, min(at + _BLOCK, stop))) for at in range(start, stop, _BLOCK)]
+
+    return [result for results in in_parts(part, size) for result in results]
+
+
+def gather(table: NDArray[Any], indices: NDArray[Any]) -> NDArray[Any]:
+    """`table[indices]`, which by itself would first widen all the indices to 64 bits."""
+    out = np.empty(indices.shape, table.dtype)
+    in_blocks(lambda rows: table.take(indices[rows], out=out[rows], mode="wrap"), len(out))
+    return out
