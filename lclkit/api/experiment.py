@@ -26,6 +26,7 @@ class Point(NamedTuple):
     machine_words: int
     peak_machine_words: int
     peak_total_words: int
+    edges: int
 
 
 def run_experiment(spec: Spec, nodes: int, delta: float, seed: int) -> list[Point]:
@@ -50,9 +51,8 @@ def run_experiment(spec: Spec, nodes: int, delta: float, seed: int) -> list[Poin
             peaks = (
                 max(stage[key] for stage in stages) for key in ("peak_machine_words", "peak_total_words")
             )
-            points.append(
-                Point(against, forest.nodes, diameter, algorithm, rounds, report["machine_words"], *peaks)
-            )
+            figures = rounds, report["machine_words"], *peaks, forest.edges
+            points.append(Point(against, forest.nodes, diameter, algorithm, *figures))
     return points
 
 

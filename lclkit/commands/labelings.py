@@ -28,8 +28,8 @@ from lclkit.commands.results import check_paths, deliver, plain, print_result, s
 from lclkit.commands.terminal import say
 from lclkit.errors import InputError
 
-_Minimize = Annotated[bool, Option("--minimize", "--minimise", help="Take the least total cost.")]
-_Maximize = Annotated[bool, Option("--maximize", "--maximise", help="Take the greatest total cost.")]
+_Minimize = Annotated[bool, Option("--minimize", help="Take the least total cost.")]
+_Maximize = Annotated[bool, Option("--maximize", help="Take the greatest total cost.")]
 
 
 def solve(

@@ -14,7 +14,7 @@ ENDINGS = ("png", "svg", "pdf")
 _FIGURES = {
     "rounds": lambda point: point.rounds,
     "peak machine words / S": lambda point: point.peak_machine_words / point.machine_words,
-    "peak total words / n": lambda point: point.peak_total_words / point.nodes,
+    "peak total words / (n + m)": lambda point: point.peak_total_words / (point.nodes + point.edges),
 }
 _NAMES = {"paper": "rooting: paper", "rake-compress": "rooting: rake-compress"}
 

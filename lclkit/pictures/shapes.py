@@ -131,7 +131,7 @@ def _edge(canvas: Canvas, node: Node, low: tuple[float, float], high: tuple[floa
 def _node(canvas: Canvas, node: Node, x: float, y: float) -> None:
     label, width = node.label or Label("", "#EEEEEE"), _node_width(node)
     if node.hidden:
-        canvas.texts.append(Text(x, y + _NODE_HEIGHT / 2 + 9, f"+{node.hidden:,}", 10, _FAINT))
+        canvas.texts.append(Text(x + 4, y + _NODE_HEIGHT / 2 + 9, f"+{node.hidden:,}", 10, _FAINT, False))
     if node.faulty:
         canvas.boxes.append(Box(x, y, width + 10, _NODE_HEIGHT + 10, "#FFFFFF", FAULT))
     canvas.boxes.append(Box(x, y, width, _NODE_HEIGHT, label.colour, tip=f"{node.name} {label.text}".strip()))

@@ -11,7 +11,7 @@ from lclkit.mpc.table import maximum, minimum
 
 # An iteration that makes less than one in this many active nodes happy is the last. What is left
 # is then mostly paths, which CompressPaths takes in fewer rounds.
-_WORTHWHILE = 32
+_WORTHWHILE = 3
 _MUTUAL = 2**30  # In place of a size: a mutually happy pair outranks every subtree.
 
 
