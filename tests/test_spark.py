@@ -3,6 +3,7 @@
 A round costs about a second whatever its size, so one forest holds many cases.
 """
 
+import doctest
 import json
 import logging
 import os
@@ -15,7 +16,7 @@ import networkx as nx
 import pyarrow as pa
 import pytest
 from brute_force import RandomSpec
-from helpers import all_trees, rooted_at_largest, run_process, shuffled
+from helpers import ROOT, all_trees, rooted_at_largest, run_process, shuffled
 
 import lclkit
 from lclkit.commands.spark_session import lacking, session
@@ -128,6 +129,11 @@ class TestInTheUsersSession:
             str(10**30),
             "-5",
         }
+
+    def test_the_manuals_example(self, spark):
+        text = (ROOT / "docs/spark.md").read_text().replace("```", "")
+        test = doctest.DocTestParser().get_doctest(text, {"spark": spark}, "spark.md", None, 0)
+        assert doctest.DocTestRunner().run(test) == (0, 4)
 
     def test_validate(self, spark):
         def violations(spec, rows, *names):

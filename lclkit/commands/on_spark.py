@@ -39,7 +39,7 @@ def solve(
 ) -> int:
     def ask(forest: "SparkForest") -> "Result":
         from lclkit.spark import questions
-        from lclkit.spark.forest import with_inputs
+        from lclkit.spark.inputs import with_inputs
 
         sheet = _side_sheet(forest, inputs.inputs, reading, problem.inputs)
         return questions.solve(with_inputs(forest, problem, sheet, inputs.input_column), problem, table)

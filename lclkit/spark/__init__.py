@@ -20,7 +20,8 @@ except ModuleNotFoundError as error:
     raise
 
 from lclkit.spark import questions, validation
-from lclkit.spark.forest import SparkForest, make_forest, with_inputs
+from lclkit.spark.forest import SparkForest, make_forest
+from lclkit.spark.inputs import with_inputs
 from lclkit.spark.reading import SparkSheet
 from lclkit.spark.workspace import pattern, workspace
 from lclkit.spark.writing import check_output, write_result

@@ -46,11 +46,10 @@ def solve(forest: SparkForest, algebra: Algebra) -> Solved:
         )
         answers.append(_shuffle(forest, spent.unionByName(wanted), size, steps.decompress, algebra, now))
     results = workspace.load(*answers).where(F.col("born") < 0)
+    nodes, edges = results.where(F.col("kind") == NODE), results.where(F.col("kind") != NODE)
     return Solved(
-        results.where(F.col("kind") == NODE).select(
-            "node", F.col("low").alias("verdict"), F.col("origin").alias("tree")
-        ),
-        results.where(F.col("kind") != NODE).select("u", "v", F.col("number").alias("row"), "low", "high"),
+        nodes.selectExpr("node", "low as verdict", "origin as tree"),
+        edges.selectExpr("u", "v", "number as row", "low", "high"),
     )
 
 

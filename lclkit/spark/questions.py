@@ -59,34 +59,30 @@ def refuse_cycles(forest: SparkForest) -> None:
 
 def solve(forest: SparkForest, problem: Problem, show: str) -> Result:
     solved = contraction.solve(forest, _algebra(problem))
-    failed, example = (
-        solved.nodes.where(F.col("verdict") < 0)
-        .select(F.count_if(F.col("node") == F.col("tree")), F.min("node"))
-        .collect()[0]
-    )
-    result = (
-        _by_node(forest, _node_table(problem, solved))
-        if show == "nodes"
-        else Result(_edge_table(forest, problem, solved), [F.col("row")], forest.report())
-    )
+    unsolved, stands_for_tree = solved.nodes.where(F.col("verdict") < 0), F.col("node") == F.col("tree")
+    failed, node = unsolved.select(F.count_if(stands_for_tree), F.min("node")).collect()[0]
+    if show == "nodes":
+        result = _by_node(forest, _node_table(problem, solved))
+    else:
+        result = Result(_edge_table(forest, problem, solved), [F.col("row")], forest.report())
     figures = {"problem": problem.name, "params": dict(problem.params), "unsolvable_components": failed}
-    hint = (
-        f"node {quoted(example)} lies in such a tree; on that tree alone, --engine direct says why it fails"
-    )
+    hint = f"node {quoted(node)} lies in such a tree; on that tree alone, --engine direct says why it fails"
     return result._replace(report=result.report | figures, explanation=hint if failed else None)
 
 
+def _names(problem: Problem, names: tuple[str, ...]) -> list[str]:
+    """For each verdict, its name. Node and edge lines share the verdicts' numbers, so some have none."""
+    known = dict(enumerate(names))
+    return [known.get(name, BOTTOM) for (*_, name), *_ in compile_problem(problem).options]
+
+
 def _node_table(problem: Problem, solved: contraction.Solved) -> DataFrame:
-    # Node and edge lines share their verdicts' numbers, so some entries are never asked for.
-    names = dict(enumerate(problem.node_names))
-    labels = [BOTTOM, *(names.get(options[0][2], BOTTOM) for options in compile_problem(problem).options)]
-    return solved.nodes.select(
-        "node", F.get(F.array(*map(F.lit, labels)), F.col("verdict") + 1).alias("label")
-    )
+    labels = F.array(*map(F.lit, [BOTTOM, *_names(problem, problem.node_names)]))
+    return solved.nodes.select("node", F.get(labels, F.col("verdict") + 1).alias("label"))
 
 
 def _edge_table(forest: SparkForest, problem: Problem, solved: contraction.Solved) -> DataFrame:
-    automaton = compile_problem(problem)
+    automaton, names = compile_problem(problem), _names(problem, problem.edge_names)
     low, high = np.nonzero(automaton.edge_verdict >= 0)
     outputs = np.array(problem.outputs, object)[automaton.letter_output]
     legend = {
@@ -94,22 +90,17 @@ def _edge_table(forest: SparkForest, problem: Problem, solved: contraction.Solve
         "high": [-1, *high],
         "at_u": [BOTTOM, *outputs[low]],
         "at_v": [BOTTOM, *outputs[high]],
+        "name": [BOTTOM, *(names[verdict] for verdict in automaton.edge_verdict[low, high])],
     }
-    if names := problem.edge_names:
-        legend["name"] = [
-            BOTTOM,
-            *(names[automaton.options[verdict][0][2]] for verdict in automaton.edge_verdict[low, high]),
-        ]
-    edges = solved.edges.join(
-        F.broadcast(forest.workspace.spark.createDataFrame(pa.table(legend))), ["low", "high"]
-    )
+    spelled = F.broadcast(forest.workspace.spark.createDataFrame(pa.table(legend)))
+    edges = solved.edges.join(spelled, ["low", "high"])
 
     def as_given(title: str, first: str, second: str) -> Column:
         return F.when(F.col("row") % 2 == 0, F.col(first)).otherwise(F.col(second)).alias(title)
 
     ends = as_given("u", "u", "v"), as_given("v", "v", "u")
     labels = as_given("u_label", "at_u", "at_v"), as_given("v_label", "at_v", "at_u")
-    return edges.select(*ends, *labels, *(["name"] if names else []), "row")
+    return edges.select(*ends, *labels, *(["name"] if problem.edge_names else []), "row")
 
 
 def _largest(forest: SparkForest) -> DataFrame:
@@ -126,21 +117,10 @@ def root(forest: SparkForest) -> Result:
     """Once each tree knows its largest ID, pointing at it is an LCL."""
     problem, largest = parse_spec(_TOWARDS_ROOT), forest.workspace.cut(_largest(forest))
     roots, edges = largest.where(F.col("node") == F.col("root")).select("node", F.lit(1)), forest.edges
-    for end in "uv":
-        edges = (
-            edges.drop(f"{end}_input")
-            .join(roots.toDF(end, f"{end}_input"), end, "left")
-            .fillna(0, f"{end}_input")
-        )
+    for end, column in (("u", "u_input"), ("v", "v_input")):
+        edges = edges.drop(column).join(roots.toDF(end, column), end, "left").fillna(0, column)
     arrows = _edge_table(forest, problem, contraction.solve(replace(forest, edges=edges), _algebra(problem)))
     up = F.col("u_label") == "up"
-    parents = arrows.select(
-        F.when(up, F.col("u")).otherwise(F.col("v")).alias("node"),
-        F.when(up, F.col("v")).otherwise(F.col("u")).alias("parent"),
-    )
-    return _by_node(
-        forest,
-        largest.join(parents, "node", "left").select(
-            "node", F.coalesce("parent", "node").alias("parent"), "root"
-        ),
-    )
+    parents = arrows.where(up).select("u", "v").union(arrows.where(~up).select("v", "u"))
+    rooted = largest.join(parents.toDF("node", "parent"), "node", "left")
+    return _by_node(forest, rooted.select("node", F.coalesce("parent", "node").alias("parent"), "root"))

@@ -5,7 +5,7 @@ split the lines with the same code as the other engines.
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -18,7 +18,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import FractionalType, IntegralType, NullType, StringType
 
 from lclkit import files
-from lclkit.errors import InputError, Place, quoted
+from lclkit.errors import InputError, Place, quoted, suggestion
 from lclkit.forest import arrow
 from lclkit.formats.delimited import TITLE_ROWS, HeaderFinder, TextSheet, read_text
 from lclkit.formats.forests import format_by_ending
@@ -73,6 +73,18 @@ class SparkSheet:
         """Raise for the first of some rows. `cause` is given their columns after `row`."""
         for row, *cells in wrong.orderBy(wrong.columns).take(1):
             raise InputError(cause(*cells), self.locate(row))
+
+    def label_index(self, rows: DataFrame, column: str, known: Sequence[str], noun: str) -> Column:
+        """Where each cell of a column stands in `known`. Any other is refused."""
+
+        def cause(label: object) -> str:
+            if label is None:
+                return f"this row has no {noun}"
+            return f"unknown {noun} {quoted(label)}{suggestion(str(label), known)}"
+
+        index = F.array_position(F.array(*map(F.lit, known)), F.col(column).cast("string")) - 1
+        self.refuse(rows.where(F.coalesce(index, F.lit(-1)) < 0).select("row", column), cause)
+        return index.cast("int")
 
 
 def read_sheet(

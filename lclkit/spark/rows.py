@@ -107,9 +107,8 @@ class Vectors:
         """psi of the same edges from their other ends."""
         distinct, index = np.unique(psi, return_inverse=True)
         matrices = self.tables.vectors("psis", distinct).reshape(len(distinct), self._letters, self._letters)
-        return self.tables.intern(
-            "psis", matrices.transpose(0, 2, 1).reshape(len(distinct), self._letters**2)
-        )[index]
+        turned = matrices.transpose(0, 2, 1).reshape(len(distinct), self._letters**2)
+        return self.tables.intern("psis", turned)[index]
 
     def pack(self, store: str, handles: Array) -> Any:
         distinct, index = np.unique(handles, return_inverse=True)

@@ -13,13 +13,15 @@ from lclkit.analysis.judge import Configuration, Judge, on_edge
 from lclkit.errors import quoted
 from lclkit.formats.labelings import labeling_columns
 from lclkit.language.problem import BOTTOM, Problem
-from lclkit.spark.forest import SparkForest, label_index, with_inputs
+from lclkit.spark.forest import SparkForest
+from lclkit.spark.inputs import with_inputs
 from lclkit.spark.questions import Result, refuse_cycles
 from lclkit.spark.reading import SparkSheet
 
 # A row (u, v, seen, fault) is an edge, or a node if v is null. `seen` is numbers as text, so that
 # equal ones are judged once: a node's own pair or -1, then each pair and its count; or an edge's
 # two pairs and its name. A pair is input * |Σ_out| + output.
+_UNNAMED = -2
 
 
 def validate(
@@ -36,9 +38,7 @@ def validate(
         parts = _edge_table(forest, problem, forest.on_edges(sheet, rows, "at", "to"))
     else:
         forest.check_nodes(sheet, rows, "at")
-        parts = _vertex_form(
-            forest, problem, rows.select(forest.name(F.col("at")).alias("node"), "first"), once=True
-        )
+        parts = _vertex_form(forest, problem, rows.select(forest.name(F.col("at")), "first"))
     every = reduce(lambda a, b: a.union(b), parts).toDF("u", "v", "seen", "fault")
     table = every.mapInArrow(partial(_judge, problem), f"u {forest.key}, v {forest.key}, violation string")
     return Result(table, [table[name] for name in table.columns], forest.report())
@@ -57,7 +57,7 @@ def _read_labels(problem: Problem, sheet: SparkSheet) -> DataFrame:
     )
     for title in titles[titles.index("first") :]:
         known, noun = (problem.edge_names, "name") if title == "name" else (problem.outputs, "label")
-        rows = rows.withColumn(title, label_index(sheet, rows, title, (BOTTOM, *known), noun) - 1)
+        rows = rows.withColumn(title, sheet.label_index(rows, title, (BOTTOM, *known), noun) - 1)
     return rows
 
 
@@ -70,26 +70,17 @@ def _fault(times: Column, least: Column) -> Column:
 
 
 def _edge_table(forest: SparkForest, problem: Problem, rows: DataFrame) -> list[DataFrame]:
-    turned, first, second = F.col("turned"), F.col("first"), F.col("second")
-    rows = rows.withColumns(
-        {"at_u": F.when(turned, second).otherwise(first), "at_v": F.when(turned, first).otherwise(second)}
-    )
-    name = F.col("name") if "name" in rows.columns else F.lit(-2)
-    labels = rows.groupBy("u", "v").agg(
-        F.min(F.struct("at_u", "at_v", name.alias("name"))).alias("one"), F.count("*").alias("times")
-    )
-    edges = forest.workspace.cut(
-        forest.edges.join(labels.select("u", "v", "one.*", "times"), ["u", "v"], "left")
-    )
+    name = "name" if "name" in rows.columns else f"{_UNNAMED} as name"
+    ends = "if(turned, second, first) as at_u", "if(turned, first, second) as at_v"
+    rows = rows.selectExpr("u", "v", *ends, name)
+    folds = F.min(F.struct("at_u", "at_v", "name")).alias("one"), F.count("*").alias("times")
+    labels = rows.groupBy("u", "v").agg(*folds).select("u", "v", "one.*", "times")
+    edges = forest.workspace.cut(forest.edges.join(labels, ["u", "v"], "left"))
     fault = _fault(F.col("times"), F.least("at_u", "at_v"))
     if problem.vertex_form:
-        ends = rows.select(F.col("u").alias("node"), F.col("at_u").alias("first")).union(
-            rows.select("v", "at_v")
-        )
-        return [
-            edges.where(F.col("times") > 1).select("u", "v", F.lit(None), fault),
-            *_vertex_form(forest, problem, ends, once=False),
-        ]
+        repeated = edges.where(F.col("times") > 1).select("u", "v", F.lit(None), fault)
+        nodes = rows.select("u", "at_u").union(rows.select("v", "at_v")).distinct()
+        return [repeated, *_vertex_form(forest, problem, nodes)]
     pairs = [_pair(problem, F.col(f"{end}_input"), F.col(f"at_{end}")) for end in "uv"]
     darts = edges.select("u", pairs[0]).union(edges.select("v", pairs[1]))
     return [
@@ -98,19 +89,12 @@ def _edge_table(forest: SparkForest, problem: Problem, rows: DataFrame) -> list[
     ]
 
 
-def _vertex_form(forest: SparkForest, problem: Problem, rows: DataFrame, once: bool) -> list[DataFrame]:
-    given = rows.groupBy("node").agg(
-        F.min("first").alias("label"), F.max("first").alias("last"), F.count("*").alias("times")
-    )
-    nodes = forest.workspace.cut(
-        forest.nodes.join(given, "node", "left").withColumn(
-            "own", _pair(problem, F.col("input"), F.col("label"))
-        )
-    )
-    times = F.col("times") if once else F.col("times") * 0 + 1
-    fault = F.coalesce(
-        _fault(times, F.col("label")), F.when(F.col("label") != F.col("last"), "has two different labels")
-    )
+def _vertex_form(forest: SparkForest, problem: Problem, labels: DataFrame) -> list[DataFrame]:
+    folds = F.min("label").alias("label"), F.max("label").alias("other"), F.count("*").alias("times")
+    nodes = forest.nodes.join(labels.toDF("node", "label").groupBy("node").agg(*folds), "node", "left")
+    nodes = forest.workspace.cut(nodes.withColumn("own", _pair(problem, F.col("input"), F.col("label"))))
+    torn = F.col("label") != F.col("other")
+    fault = F.when(torn, "has two different labels").otherwise(_fault(F.col("times"), F.col("label")))
     arcs = forest.edges.select("u", "v").union(forest.edges.select("v", "u"))
     darts = arcs.join(nodes.select(F.col("node").alias("v"), "own"), "v").select("u", "own")
     return [
@@ -157,7 +141,7 @@ def _judge(problem: Problem, batches: Iterable[Any]) -> Iterator[Any]:
         seen = on_edge(divmod(numbers[0], size), divmod(numbers[1], size))
         if not (lines := on_edges.matches(seen)):
             return on_edges.complaint(seen)
-        name = None if numbers[2] < -1 else (*problem.edge_names, BOTTOM)[numbers[2]]
+        name = None if numbers[2] == _UNNAMED else (*problem.edge_names, BOTTOM)[numbers[2]]
         return (
             None
             if name in (None, *(line.name for line in lines))

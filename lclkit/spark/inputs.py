@@ -1,0 +1,87 @@
+"""Inputs on executors: on nodes in vertex form, else on half-edges."""
+
+from dataclasses import replace
+
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from lclkit.errors import InputError, quoted
+from lclkit.forest.instance import default_input, degree_error
+from lclkit.formats.marks import mark_columns
+from lclkit.language.problem import Problem
+from lclkit.spark.forest import SparkForest
+from lclkit.spark.reading import SparkSheet
+
+
+def with_inputs(
+    forest: SparkForest, problem: Problem, sheet: SparkSheet | None, column: str | None = None
+) -> SparkForest:
+    """The forest as an instance of the problem."""
+    if problem.max_degree is not None:
+        too_large = forest.nodes.where(F.col("degree") > problem.max_degree).select("node", "degree")
+        for node, degree in too_large.orderBy("node").take(1):
+            raise degree_error(problem, f"node {quoted(node)}", degree)
+    if sheet is None:
+        needed = forest.node_count if problem.vertex_form else forest.edge_count
+        default = F.lit(default_input(problem, needed > 0))
+        if problem.vertex_form:
+            return replace(forest, nodes=forest.nodes.withColumn("input", default))
+        return replace(forest, edges=forest.edges.withColumns({"u_input": default, "v_input": default}))
+
+    given, default = _given(forest, problem, sheet, column), F.lit(problem.default_input).cast("int")
+    on_nodes = given.where(F.col("neighbour").isNull()).select("node", "given")
+    if problem.vertex_form:
+        nodes = forest.nodes.join(on_nodes, "node", "left").withColumn("input", F.coalesce("given", default))
+        forest = replace(forest, nodes=forest.workspace.cut(nodes.drop("given")))
+        inputs = forest.nodes.select("node", "input")
+    else:
+        edges = forest.edges
+        for end, other in ("uv", "vu"):
+            edges = edges.join(on_nodes.toDF(end, "of_node"), end, "left")
+            edges = edges.join(given.toDF(end, other, "of_half"), [end, other], "left")
+            edges = edges.withColumn(f"{end}_input", F.coalesce("of_half", "of_node", default))
+            edges = edges.drop("of_half", "of_node")
+        forest = replace(forest, edges=forest.workspace.cut(edges))
+        inputs = forest.edges.select("u", "u_input").union(forest.edges.select("v", "v_input"))
+    if problem.default_input is None:
+        for node, _ in inputs.where(inputs[1].isNull()).take(1):
+            cause = f"node {quoted(node)} lacks an input, and the spec has no default"
+            raise InputError(cause, sheet.locate(None))
+    return forest
+
+
+def _given(forest: SparkForest, problem: Problem, sheet: SparkSheet, column: str | None) -> DataFrame:
+    """Distinct rows (node, neighbour, given). A node's own row has no neighbour."""
+    if not problem.inputs:
+        raise InputError("inputs were given, but the spec declares no `inputs`", sheet.locate(None))
+    rows = _cells(sheet, column)
+    rows = rows.withColumn("given", sheet.label_index(rows, "label", problem.inputs, "input"))
+    forest.check_nodes(sheet, rows, "at")
+    halves = rows.where(F.col("to").isNotNull())
+    if problem.vertex_form:
+        cause = "a `vertex:` spec takes one input a node, not one a half-edge"
+        sheet.refuse(halves.select("row"), lambda: cause)
+    else:
+        forest.on_edges(sheet, halves, "at", "to")
+    targets = rows.groupBy(forest.name(rows["at"]).alias("node"), forest.name(rows["to"]).alias("neighbour"))
+    folds = F.max("row").alias("row"), F.min("given").alias("given"), F.max("given").alias("other")
+    given, spelled = forest.workspace.cut(targets.agg(*folds)), list(map(quoted, problem.inputs))
+    clashes = given.where(F.col("given") != F.col("other")).select("row", "node", "given", "other")
+    sheet.refuse(
+        clashes, lambda node, a, b: f"node {quoted(node)} is given both {spelled[a]} and {spelled[b]}"
+    )
+    return given.select("node", "neighbour", "given")
+
+
+def _cells(sheet: SparkSheet, column: str | None) -> DataFrame:
+    """Rows (row, at, to, label)."""
+    head = sheet.head
+    at, to, value = mark_columns(head, "input", column) if head.header or column else (0, 1, 2)
+    if not (head.typed or column):
+        wider = sheet.frame.where(sheet.cell(len(head.header) if head.header else 3).isNotNull())
+        sheet.refuse(wider.select("row"), lambda: "a row is `node input` or `node neighbour input`")
+    neighbour, label = sheet.cell(to), sheet.cell(value)
+    if not head.typed and to == value - 1:  # In text, a row of two fields is `node input`.
+        neighbour, label = F.when(label.isNotNull(), neighbour), F.coalesce(label, neighbour)
+    rows = sheet.frame.select("row", sheet.cell(at).alias("at"), neighbour.alias("to"), label.alias("label"))
+    return rows.dropna(subset="label") if head.header else rows
