@@ -41,11 +41,8 @@ def run() -> None:
     tree, heavy, found = case("random", 10**5), weights(10**5), []
     cp_sat = seconds(lambda: found.append(baselines.cp_sat_heaviest_independent_set(tree, heavy)), 1)
     direct = seconds(partial(tree.solve, "independent-set", "direct", weights=heavy, maximize=True))
-    assert found == [
-        lclkit.solve(
-            "independent-set", lclkit.Forest.from_edges(tree.u, tree.v), weights=heavy, maximize=True
-        ).cost
-    ]
+    forest = lclkit.Forest.from_edges(tree.u, tree.v)
+    assert found == [lclkit.solve("independent-set", forest, weights=heavy, maximize=True).cost]
     row(
         "heaviest independent set by CP-SAT, 10⁵", cp_sat, direct, ratio(cp_sat / direct, least=100), "≥ 100×"
     )

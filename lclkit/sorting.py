@@ -7,6 +7,8 @@ import numpy as np
 from lclkit.jit import Array, kernel, run
 from lclkit.parallel import gather, in_blocks
 
+_SLOTS = 2**16
+
 
 def sort_order(numbers: Array) -> Array:
     """A stable argsort. Sorting the values with their rows packed in is several times faster."""
@@ -37,7 +39,7 @@ def rank_numbers(columns: list[Array]) -> tuple[Array | range, list[Array]]:
         distinct, ranks = _rank_by_sorting(np.concatenate(columns, dtype=np.int64), span)
         return distinct, np.split(ranks, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
     present = np.zeros(span, bool)
-    shifted = [np.empty(len(column), np.int32) for column in columns]
+    shifted = [c if low == 0 and c.dtype == np.int32 else np.empty(len(c), np.int32) for c in columns]
     for column, out in zip(columns, shifted, strict=True):
         in_blocks(partial(_shift_and_mark, column, low, out, present), len(column))
     if present.all():
@@ -52,8 +54,10 @@ def _range(column: Array, rows: slice) -> tuple[int, int]:
 
 
 def _shift_and_mark(column: Array, low: int, out: Array, present: Array, rows: slice) -> None:
-    np.subtract(column[rows], np.int64(low), out=out[rows], casting="unsafe")
-    run(_mark, out[rows], present, work=(rows.stop - rows.start) // 4)
+    if out is not column:
+        np.subtract(column[rows], np.int64(low), out=out[rows], casting="unsafe")
+    # A copy, since a read-only view would be compiled anew.
+    run(_mark, out[rows].copy(), present, work=(rows.stop - rows.start) // 4)
 
 
 @kernel
@@ -76,3 +80,29 @@ def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
     """`np.unique(numbers, return_inverse=True)`, faster."""
     distinct, (ranks,) = rank_numbers([numbers])
     return np.arange(distinct.start, distinct.stop) if isinstance(distinct, range) else distinct, ranks
+
+
+def classify(numbers: Array) -> tuple[Array, Array]:
+    """Like `distinct_numbers` in no set order. Where few differ, it takes one pass and no sort."""
+    slots, distinct = np.full(_SLOTS, -1, np.int32), np.empty(_SLOTS // 4, np.int64)
+    kinds = np.empty(len(numbers), np.int32)
+    found = run(
+        _classify, numbers.astype(np.int64, copy=False), slots, distinct, kinds, work=2 * len(numbers)
+    )
+    return (distinct[:found], kinds) if found >= 0 else distinct_numbers(numbers)
+
+
+@kernel
+def _classify(numbers: Array, slots: Array, distinct: Array, kinds: Array) -> int:
+    found = 0
+    for row in range(len(numbers)):
+        slot = (numbers[row] * 0x2545F4914F6CDD1D >> 48) & (_SLOTS - 1)
+        while slots[slot] >= 0 and distinct[slots[slot]] != numbers[row]:
+            slot = (slot + 1) & (_SLOTS - 1)
+        if slots[slot] < 0:
+            if found == len(distinct):
+                return -1
+            slots[slot], distinct[found] = found, numbers[row]
+            found += 1
+        kinds[row] = slots[slot]
+    return found

@@ -121,9 +121,8 @@ def _shortcut_paths(
         partner, solves = _partners(
             stubs, stub_count, lambda ones: _oriented(cluster, lcl, nodes, stubs, ones)
         )
-    return Table(
-        port=stubs.port, twin=cluster.lookup(partner, stubs.number, stubs.port), tail=stubs.tail
-    ), solves
+    twin = cluster.lookup(partner, stubs.number, stubs.port)
+    return Table(port=stubs.port, twin=twin, tail=stubs.tail), solves
 
 
 def _partners(stubs: Table, stub_count: int, oriented: Callable[[Column], Column]) -> tuple[Column, int]:

@@ -79,9 +79,9 @@ def _exact_factors(tree: CompatibilityTree, modulus: int | None) -> Counter[int]
         common = math.gcd(*(value for value in vector if value != NONE)) if _is_small(vector) else 1
         if common > 1:
             return tuple(value if value == NONE else value // common for value in vector), common
-        return tuple(
-            value if value == NONE else value % modulus for value in vector
-        ) if modulus else vector, 1
+        if modulus:
+            return tuple(value if value == NONE else value % modulus for value in vector), 1
+        return vector, 1
 
     remembered = lru_cache(2**22 // (states + 64))(reduced)
 

@@ -3,6 +3,7 @@
 Nodes with the same multiset are found by exact counting, so each distinct multiset is matched once.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -14,9 +15,9 @@ from lclkit.forest.costs import Cost, choose_scale
 from lclkit.forest.instance import Instance, compact
 from lclkit.forest.labeling import MISSING, UNSOLVED, Labeling
 from lclkit.jit import AHEAD, Array, kernel, prefetch, run
-from lclkit.language.problem import Line, Problem
-from lclkit.parallel import gather, in_blocks
-from lclkit.sorting import distinct_numbers
+from lclkit.language.problem import Line
+from lclkit.parallel import gather, in_blocks, on_cores
+from lclkit.sorting import classify, distinct_numbers
 
 
 class _Verdicts:
@@ -62,9 +63,11 @@ class Validation:
 
     def __init__(self, instance: Instance, labeling: Labeling) -> None:
         self._instance, self._labeling = instance, labeling
-        problem = instance.problem
-        self._nodes = _Verdicts(Judge(problem, problem.node_lines), *_node_configurations(instance, labeling))
-        self._edges = _Verdicts(Judge(problem, problem.edge_lines), *_edge_configurations(instance, labeling))
+        problem, pairs = instance.problem, _pairs(instance, labeling)
+        jobs = _node_configurations, _edge_configurations
+        at_nodes, on_edges = on_cores(lambda configurations: configurations(instance, pairs), jobs)
+        self._nodes = _Verdicts(Judge(problem, problem.node_lines), *at_nodes)
+        self._edges = _Verdicts(Judge(problem, problem.edge_lines), *on_edges)
         self._misnamed = self._edges.misnamed(labeling.edge_names, problem.edge_names)
         self.valid = next(self.messages(), None) is None
 
@@ -126,29 +129,32 @@ class Validation:
         return scale.total(on_nodes + self._edges.cost(scale.edge_weights, price, direction))
 
 
-def _pairs(problem: Problem, instance: Instance, labeling: Labeling) -> Array:
+def _pairs(instance: Instance, labeling: Labeling) -> Array:
     """Input and output as one number from 1 up, and 0 where there is no label."""
-    pairs = compact(instance.inputs) * np.int16(len(problem.outputs)) + labeling.labels + np.int16(1)
-    pairs[labeling.labels < 0] = 0
+    pairs = labeling.labels + (
+        compact(instance.inputs) * np.int16(len(instance.problem.outputs)) + np.int16(1)
+    )
+    if labeling.labels.min(initial=0) < 0:
+        pairs[labeling.labels < 0] = 0
     return pairs
 
 
-def _edge_configurations(instance: Instance, labeling: Labeling) -> tuple[Array, list[Configuration | None]]:
+def _edge_configurations(instance: Instance, pairs: Array) -> tuple[Array, list[Configuration | None]]:
     problem, outputs = instance.problem, len(instance.problem.outputs)
     if problem.vertex_form:
         return np.empty(0, int), []
-    pairs, base = _pairs(problem, instance, labeling), problem.input_count * outputs + 1
-    distinct, kind = distinct_numbers(pairs[::2].astype(np.int32) * base + pairs[1::2])
+    base = problem.input_count * outputs + 1
+    keys = np.multiply(pairs[::2], base, dtype=np.int32)
+    distinct, kind = distinct_numbers(np.add(keys, pairs[1::2], out=keys))
     both = (divmod(key, base) for key in distinct.tolist())
     return kind, [
         on_edge(divmod(a - 1, outputs), divmod(b - 1, outputs)) if a and b else None for a, b in both
     ]
 
 
-def _node_configurations(instance: Instance, labeling: Labeling) -> tuple[Array, list[Configuration | None]]:
+def _node_configurations(instance: Instance, pairs: Array) -> tuple[Array, list[Configuration | None]]:
     problem, forest, outputs = instance.problem, instance.forest, len(instance.problem.outputs)
-    owners, pairs = forest.ends.reshape(-1), _pairs(problem, instance, labeling)
-    own = pairs if problem.vertex_form else None
+    owners, own = forest.ends.reshape(-1), pairs if problem.vertex_form else None
     if own is not None:
         pairs = gather(own, forest.ends[:, ::-1]).reshape(-1)
     kind = _same_multisets(
@@ -159,12 +165,18 @@ def _node_configurations(instance: Instance, labeling: Labeling) -> tuple[Array,
     in_blocks(lambda nodes: example.put(kind[nodes], np.arange(nodes.start, nodes.stop)), len(kind))
     is_example = np.zeros(forest.nodes, bool)
     is_example[example] = True
-    halves = np.flatnonzero(gather(is_example, owners))
-    base = problem.input_count * outputs + 1
-    keys, ranks = distinct_numbers(kind[owners[halves]].astype(np.int64) * base + pairs[halves])
+    base, totals = problem.input_count * outputs + 1, Counter[int]()
+
+    def count(rows: slice) -> dict[int, int]:
+        halves = rows.start + np.flatnonzero(is_example[owners[rows]])
+        keys, ranks = distinct_numbers(kind[owners[halves]].astype(np.int64) * base + pairs[halves])
+        return dict(zip(keys.tolist(), np.bincount(ranks).tolist(), strict=True))
+
+    for counts in in_blocks(count, len(owners)):
+        totals.update(counts)
     multisets: list[list[tuple[int, int]]] = [[] for _ in example]
-    for key, count in zip(keys.tolist(), np.bincount(ranks).tolist(), strict=True):
-        multisets[key // base].append((key % base, count))
+    for key, times in sorted(totals.items()):
+        multisets[key // base].append((key % base, times))
 
     def configuration(multiset: list[tuple[int, int]], node: int) -> Configuration | None:
         if (multiset and not multiset[0][0]) or (own is not None and not own[node]):
@@ -188,7 +200,7 @@ def _same_multisets(owners: Array, pairs: Array, kind: Array, max_degree: int) -
             place[waiting.pop()], scale = scale, scale * digits
         keys = kind.astype(np.int64)
         run(_add_counts, owners, pairs, place, keys, work=2 * len(pairs))
-        kind = distinct_numbers(keys)[1]
+        kind = classify(keys)[1]
         if not waiting:
             return kind
 

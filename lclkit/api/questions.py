@@ -76,7 +76,7 @@ def validate(
 
     >>> import networkx as nx
     >>> validate("coloring", nx.path_graph(2), {0: "1", 1: "1"}).violations[0]
-    'node `0` has `1: 1`; the nearest line is `c: [not c]* (c = 1)` (line 7)'
+    'node `0` has `1: 1`; the nearest line is `c: [not c]* for c in 1..k (c = 1)` (line 7)'
     """
     return Validation(*_labeled(spec, forest, labeling, inputs, weights))
 
@@ -87,9 +87,8 @@ def _labeled(
     problem, forest = as_problem(spec), as_forest(forest)
     if isinstance(labeling, Solution):
         if problem == labeling.spec and _same_forest(forest, labeling.forest):
-            return as_instance(
-                problem, forest, inputs, weights, costs=True, before=labeling._instance
-            ), labeling._labeling
+            instance = as_instance(problem, forest, inputs, weights, costs=True, before=labeling._instance)
+            return instance, labeling._labeling
         labeling = labeling.node_labels if problem.vertex_form else labeling.edge_labels
     instance = as_instance(problem, forest, inputs, weights, costs=True)
     if isinstance(labeling, Mapping):

@@ -46,9 +46,8 @@ class _Progress(logging.Handler):
         from rich.progress import BarColumn, Progress, TextColumn
 
         columns = BarColumn(20), TextColumn("{task.description}", markup=False)
-        with Progress(
-            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-        ) as self._bar:
+        console = Console(stderr=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False) as self._bar:
             task = self._bar.add_task("", total=None)
             while not self._done.wait(0.1):
                 self._bar.update(task, description=f"{time.monotonic() - self._start:.0f} s  {self._step}")

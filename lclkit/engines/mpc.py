@@ -104,6 +104,5 @@ def _load(cluster: Cluster, tree: CompatibilityTree) -> tuple[Table, Table]:
     opposite, weight = inputs.reshape(-1, 2)[:, ::-1].reshape(-1), np.repeat(tree.edge_weights, 2)
     darts = load_darts(cluster, instance.forest.ends, input=inputs, opposite=opposite, weight=weight)
     psi = cluster.map(tables.edge, darts.input, darts.opposite, darts.weight, words=psi_words)
-    return Table(id=nodes.id, phi=phi, accept=accept), darts.select("port", "twin", "tail", "head").assign(
-        psi=psi
-    )
+    darts = darts.select("port", "twin", "tail", "head").assign(psi=psi)
+    return Table(id=nodes.id, phi=phi, accept=accept), darts

@@ -89,9 +89,8 @@ def _recur(sheet: TextSheet, at: int) -> bool:
         if len(rows) > 1000 and len(max(sheet.row(at), key=len)) > 1:
             rows = rows[:1000]  # Long words in a long file are a header; looking further costs time.
         names = sheet.values(column, rows)
-        if arrow.is_text(names) and any(
-            sheet.row(row) != sheet.row(at) for row in rows[arrow.positions(names, words) >= 0]
-        ):
+        again = rows[arrow.positions(names, words) >= 0] if arrow.is_text(names) else ()
+        if any(sheet.row(row) != sheet.row(at) for row in again):
             return True
     return False
 

@@ -72,9 +72,7 @@ def sheet_labeling(sheet: Sheet, problem: Problem, forest: Forest) -> Labeling:
 
     def read(column: int, known: tuple[str, ...], noun: str = "label") -> Array:
         sheet.require(~sheet.filled(column), f"this row has no {noun} in column {column + 1}")
-        return label_indices(sheet.labels(column), (BOTTOM, *known), noun, sheet.locator()) + np.int16(
-            UNSOLVED
-        )
+        return label_indices(sheet.labels(column), (BOTTOM, *known), noun, sheet.locator()) + UNSOLVED
 
     if len(columns) == 2:
         nodes = find_nodes(sheet, forest, columns[0])

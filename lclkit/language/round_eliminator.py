@@ -44,9 +44,8 @@ class _Side(NamedTuple):
 
 def recognises(text: str) -> bool:
     """Whether text that may be either is in this notation and not a `.lcl` spec."""
-    return not re.search(r"(?m)^[^\S\n]*(problem|outputs|node *:|vertex *:)(?!\w)", text) and bool(
-        text.strip()
-    )
+    declaration = re.search(r"(?m)^[^\S\n]*(problem|outputs|node *:|vertex *:)(?!\w)", text)
+    return bool(text.strip()) and not declaration
 
 
 def to_lcl(text: str, file: str) -> str:

@@ -97,10 +97,9 @@ def _subtrees_to_compress(cluster: Cluster, graph: ShrinkingForest, views: Table
     rank = pack(where(mutual, _MUTUAL, tops.size), where(mutual, survivor, tops.id))
 
     against = cluster.lookup(views.v, tops.id, tops.against)
-    members = Table(top=views.v, tail=views.w, port=views.back).filter(
-        (against >= 0) & (views.out != against)
-    )
-    del against
+    inside = (against >= 0) & (views.out != against)
+    members = Table(top=views.v, tail=views.w, port=views.back).filter(inside)
+    del against, inside
     members = members.concat(Table(top=tops.id, tail=tops.id, port=tops.against))
     covers = cluster.reduce(members.tail, rank=(np.maximum, cluster.lookup(members.top, tops.id, rank)))
     outranked = cluster.lookup(target, covers.key, covers.rank) > rank
