@@ -1,0 +1,93 @@
+"""The manual's examples run, and its lists are the product's."""
+
+import doctest
+import importlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+import lclkit
+from lclkit import limits
+from lclkit.commands.app import app
+
+PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", PAGES[page])
+
+
+def pages_with(language):
+    return [page for page in PAGES if blocks(page, language)]
+
+
+@pytest.fixture
+def project(write):
+    for folder in ("examples", "specs"):
+        shutil.copytree(ROOT / folder, folder)
+
+
+@pytest.mark.parametrize("page", pages_with("console"))
+def test_shell_examples(project, page):
+    for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, expected = re.split(r"(?<!\\)\n", example, maxsplit=1)
+        script = f'lclkit() {{ "{sys.executable}" -m lclkit "$@"; }}\n{command}'
+        run = subprocess.run(
+            ["bash", "-c", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        printed = re.sub(r"(?m)^(note: compiling|\d+ s: ).*\n", "", run.stdout)
+        assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"{command}\n{printed}"
+
+
+@pytest.mark.parametrize("page", [page for page in pages_with("pycon") if page != "spark.md"])
+def test_python_examples(project, page):
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(test) == (0, len(test.examples))
+
+
+@pytest.mark.parametrize("page", pages_with("lcl"))
+def test_spec_examples(project, page):
+    for text in blocks(page, "lcl"):
+        assert lclkit.solve(lclkit.parse_spec(text), "examples/small.edgelist").solvable
+
+
+def test_docstrings(project):
+    paths = [path for path in (ROOT / "lclkit").rglob("*.py") if ">>> " in path.read_text()]
+    for path in paths:
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        result = doctest.testmod(importlib.import_module(name), optionflags=FLAGS)
+        assert result.attempted and not result.failed, name
+    assert paths
+
+
+def test_links_paths_and_test_names_exist():
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/*.py"))
+    for page, text in PAGES.items():
+        folder = ROOT if page == "README.md" else ROOT / "docs"
+        for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^):]+)\)", text)):
+            assert (folder / target).exists(), (page, target)
+            titles = re.findall(r"(?m)^#+ (.*)", PAGES[os.path.basename(target) or page]) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], (
+                page,
+                anchor,
+            )
+        for path in re.findall(r"`([\w/]+\.py)`", text):
+            assert any((ROOT / base / path).exists() for base in (".", "lclkit", "lclkit/algorithms")), (
+                page,
+                path,
+            )
+        assert all(f"def {name}(" in tests for name in re.findall(r"`(test_\w+)`", text)), page
+
+
+def test_every_limit_command_and_public_name_is_listed():
+    for limit in (value for value in vars(limits).values() if isinstance(value, limits.Limit)):
+        assert f"| {limit.most:,} | {limit.what}" in PAGES["limits.md"]
+    for command in app.registered_commands:
+        assert f"`{command.callback.__name__.replace('_', '-')}" in PAGES["commands.md"]
+    assert [name for name in lclkit.__all__ if f"`{name}" not in PAGES["python.md"]] == []
