@@ -17,6 +17,9 @@ def run() -> None:
         times = (seconds(partial(case(shape, NODES).solve, spec, "direct")) for shape in SHAPES)
         row(spec, *(f"{time:.2f} s, {ratio(time / floor, most=1)}" for time in times))
 
+    on_path = seconds(partial(baselines.scipy_bfs, case("path", NODES)))
+    print(f"\nSciPy itself takes {on_path:.2f} s on the path.")
+
     table("direct on the random tree", "what", "time", "against", "ratio", "target")
     best = seconds(partial(tree.solve, "independent-set", "direct", weights=weights(NODES), maximize=True))
     row("heaviest independent set, 10⁷", best, "SciPy", ratio(best / floor, most=4), "≤ 4×")

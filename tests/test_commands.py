@@ -127,6 +127,19 @@ def test_a_large_simulation_points_to_the_direct_engine(cli):
     assert "--engine direct is much faster" in cli("components f.parquet -o out.parquet").err
 
 
+def test_progress_names_each_step(cli, caplog):
+    def steps(*command):
+        caplog.clear()
+        cli(*command)
+        return [record.getMessage() for record in caplog.records if record.levelname == "INFO"]
+
+    read = f"reading {SMALL}"
+    assert steps("sample", "mis", SMALL, "-o", "a.tsv") == [read, "sampling", "writing"]
+    assert steps("validate", "mis", SMALL, "a.tsv") == [read, "reading a.tsv", "validating"]
+    assert steps("count", "mis", SMALL, "--log10") == [read, "counting"]
+    assert steps("root", SMALL, "--engine", "direct") == [read, "rooting", "writing"]
+
+
 def test_a_closed_pipe_ends_quietly():
     with subprocess.Popen(
         [*LCLKIT, "generate", "path", "-n", "200"], stdout=subprocess.PIPE, stderr=subprocess.PIPE

@@ -1,5 +1,6 @@
 """Components, rooting, and the paper's reductions."""
 
+import logging
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
@@ -27,6 +28,8 @@ from lclkit.formats.options import ReadOptions
 from lclkit.formats.writers import Coded, Columns, to_arrow_table, write_table
 from lclkit.jit import Array
 from lclkit.language.loading import load_builtin
+
+log = logging.getLogger(__name__)
 
 _ORACLES = ("lcl", "components")
 
@@ -66,6 +69,7 @@ class NodeMap(Mapping[Any, Any]):
 
 def _rooted(forest: Forest, engine: str, simulator: Simulator) -> tuple[Array, Array, Report]:
     simulation = choose_engine(engine, forest, simulator)
+    log.info("rooting")
     parent, largest, simulated = mpc.root(forest, simulation) if simulation else (*direct.root(forest), {})
     return parent, largest, forest_report(engine, forest.nodes, forest.edges, forest.merged_edges) | simulated
 

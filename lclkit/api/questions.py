@@ -78,7 +78,9 @@ def validate(
     >>> validate("coloring", nx.path_graph(2), {0: "1", 1: "1"}).violations[0]
     'node `0` has `1: 1`; the nearest line is `c: [not c]* for c in 1..k (c = 1)` (line 7)'
     """
-    return Validation(*_labeled(spec, forest, labeling, inputs, weights))
+    labeled = _labeled(spec, forest, labeling, inputs, weights)
+    log.info("validating")
+    return Validation(*labeled)
 
 
 def _labeled(
@@ -114,6 +116,7 @@ def count(
     if log10 and mod is not None:
         raise InputError("choose one of mod and log10")
     tree = CompatibilityTree(as_instance(spec, forest, inputs))
+    log.info("counting")
     return counting.log10_count(tree) if log10 else counting.count(tree, mod)
 
 
@@ -125,6 +128,7 @@ def sample(spec: Spec, forest: AnyForest, *, inputs: Given = None, seed: int = 0
     True
     """
     tree = CompatibilityTree(as_instance(spec, forest, inputs))
+    log.info("sampling")
     return Solution(tree, counting.sample(tree, seed), "direct", {"seed": seed})
 
 
@@ -134,6 +138,7 @@ def analyze(spec: Spec, max_degree: int | None = None, *, max_types: int = limit
     >>> analyze("edge-coloring", max_degree=4).counterexample
     <Forest of 5 nodes in 1 tree>
     """
+    log.info("analyzing")
     return closure.analyze(as_problem(spec), max_degree, max_types)
 
 
@@ -169,4 +174,6 @@ def draw(
     forest = as_forest(forest)
     if labeling is None:
         labeling = solve(spec, forest, engine="direct", inputs=inputs)
-    return picture(*_labeled(spec, forest, labeling, inputs, None), around=around, max_nodes=max_nodes)
+    labeled = _labeled(spec, forest, labeling, inputs, None)
+    log.info("drawing")
+    return picture(*labeled, around=around, max_nodes=max_nodes)

@@ -13,7 +13,7 @@ from lclkit.commands.options import Inputs, Reading, Spark
 from lclkit.commands.results import check_paths, deliver, summarise_solution
 from lclkit.commands.spark_session import session
 from lclkit.engines.report import Report
-from lclkit.errors import InputError, Place
+from lclkit.errors import InputError, Place, printable
 from lclkit.formats.headers import find_header
 from lclkit.formats.labelings import label_words
 from lclkit.formats.side_files import header_by_words
@@ -94,7 +94,6 @@ def _answer(
         from lclkit.spark.writing import write_result
 
         result = ask(forest)
-        log.info("writing")
         deliver(partial(write_result, forest.workspace, result), output, report, result.report)
         return result
 
@@ -114,7 +113,7 @@ def _forest(path: str, reading: Reading, spark: Spark, output: str | None) -> It
         beside = None if is_local(started) or output in (None, "-") else os.path.dirname(str(output)) or "."
         budget = limits.DRIVER_NODES if spark.driver_nodes is None else spark.driver_nodes
         with workspace(started, spark.scratch or beside, budget) as run:
-            log.info("reading %s", path)
+            log.info("reading %s", printable(path))
             forest = make_forest(
                 run, read_sheet(run, path, options, partial(find_header, options=options)), options
             )

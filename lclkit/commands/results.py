@@ -1,5 +1,6 @@
 """Write a command's result, its report and its summary."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -8,6 +9,8 @@ from typing import Any
 from lclkit import files
 from lclkit.commands.terminal import end_progress, say
 from lclkit.errors import InputError, Place, counted, printable
+
+log = logging.getLogger(__name__)
 
 
 def check_paths(*written: str | None, read: tuple[str | None, ...] = ()) -> None:
@@ -33,6 +36,7 @@ def deliver(
     """A result that cannot be written leaves the old report too; a closed pipe does not."""
     from lclkit.formats.writers import report_json
 
+    log.info("writing")
     if output in (None, "-"):
         if sys.stdout.isatty():
             end_progress()

@@ -1,6 +1,5 @@
 """Tell a forest file's format, and read it."""
 
-import logging
 import re
 from collections.abc import Callable
 from functools import partial
@@ -12,8 +11,6 @@ from lclkit.formats import edge_list, graph_files, headers, newick
 from lclkit.formats.delimited import read_delimited
 from lclkit.formats.options import ReadOptions
 from lclkit.formats.tables import Source, parquet_sheet, read_json, records_sheet
-
-log = logging.getLogger(__name__)
 
 
 def _edge_list(source: Source, options: ReadOptions) -> Graph:
@@ -82,7 +79,6 @@ def _detect(source: Source) -> str:
 def read_graph(path: files.FilePath, options: ReadOptions) -> Graph:
     if options.format is not None:
         check_choice("--format", options.format, READERS)
-    log.info("reading %s", files.display_name(path))
     source = Source(path)
     graph = READERS[options.format or _detect(source)](source, options)
     if not len(graph.names):

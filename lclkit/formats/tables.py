@@ -1,6 +1,7 @@
 """Open a table in whichever format it comes: Parquet, JSON records or delimited text."""
 
 import json
+import logging
 import os
 import re
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any
 import pyarrow as pa
 
 from lclkit import files
-from lclkit.errors import InputError, Place
+from lclkit.errors import InputError, Place, printable
 from lclkit.forest import arrow
 from lclkit.formats.delimited import HeaderFinder, read_delimited
 from lclkit.formats.options import ReadOptions
 from lclkit.formats.sheet import ArrowSheet, Sheet
+
+log = logging.getLogger(__name__)
 
 
 class Source:
@@ -21,6 +24,7 @@ class Source:
 
     def __init__(self, path: files.FilePath) -> None:
         self.file = files.display_name(path)
+        log.info("reading %s", printable(self.file))
         self.is_folder = os.path.isdir(path) and any(Path(path).glob("*.parquet"))
         self.data = b"" if self.is_folder else files.read_bytes(path)
 
