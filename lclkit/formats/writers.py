@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,12 +81,13 @@ def _write_json(file: Any, titles: list[str], chunks: Iterable[Chunk]) -> None:
 def _write_parquet(file: Any, titles: list[str], chunks: Iterable[Chunk]) -> None:
     import pyarrow.parquet as pq
 
-    tables = (_table(chunk(), titles) for chunk in chunks)
-    first = next(tables)
-    with pq.ParquetWriter(file, first.schema) as writer:
-        writer.write_table(first)
-        for table in tables:
-            writer.write_table(table)
+    parts = (chunk() for chunk in chunks)
+    first = next(parts)
+    # Labels repeat. A dictionary of node names would only cost time and room.
+    labels = [title for title, column in zip(titles, first, strict=True) if arrow.is_coded(column)]
+    with pq.ParquetWriter(file, _table(first, titles).schema, use_dictionary=labels) as writer:
+        for columns in chain([first], parts):
+            writer.write_table(_table(columns, titles))
 
 
 def write_forest(path: files.FilePath | None, forest: Forest) -> None:
