@@ -74,6 +74,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean one of {listed(choices)}?" if choices else ""
 
 
+def unknown_word(noun: str, word: object, known: Iterable[str]) -> str:
+    return f"unknown {noun} {quoted(word)}{suggestion(str(word), known)}"
+
+
 def counted(number: int, noun: str) -> str:
     """`1 tree`, `2,000 trees`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -81,4 +85,4 @@ def counted(number: int, noun: str) -> str:
 
 def check_choice(option: str, value: object, choices: Iterable[str]) -> None:
     if value not in list(choices):
-        raise InputError(f"unknown {option} {quoted(value)}{suggestion(str(value), choices)}")
+        raise InputError(unknown_word(option, value, choices))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from lclkit.errors import InputError, listed, quoted, suggestion
+from lclkit.errors import InputError, listed, quoted, unknown_word
 from lclkit.forest import arrow
 from lclkit.forest.arrow import Values
 from lclkit.forest.forest import Forest
@@ -19,6 +19,10 @@ from lclkit.language.problem import Problem
 from lclkit.sorting import distinct_numbers
 
 log = logging.getLogger(__name__)
+
+NO_INPUTS_DECLARED = "inputs were given, but the spec declares no `inputs`"
+ONE_INPUT_A_NODE = "a `vertex:` spec takes one input a node, not one a half-edge"
+LACKS_INPUT = "lacks an input, and the spec has no default"
 
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -91,7 +95,7 @@ def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
     if marks is None:
         return uniform(default_input(problem, needed=size > 0), size)
     if not problem.inputs:
-        raise InputError("inputs were given, but the spec declares no `inputs`", marks.locate(0))
+        raise InputError(NO_INPUTS_DECLARED, marks.locate(0))
     labels = label_indices(marks.values, problem.inputs, "input", marks.locate)
     halves = _half_edges(forest, marks)
     inputs = np.full(forest.nodes, -1 if default is None else default, np.int16)
@@ -99,17 +103,14 @@ def _inputs(problem: Problem, forest: Forest, marks: Marks | None) -> Array:
     if problem.vertex_form:
         # A child-parent table gives each value to the child and to its half-edge.
         for row in np.flatnonzero((halves >= 0) & (inputs[marks.node] != labels))[:1]:
-            raise InputError(
-                "a `vertex:` spec takes one input a node, not one a half-edge", marks.locate(row)
-            )
+            raise InputError(ONE_INPUT_A_NODE, marks.locate(row))
     else:
         inputs = inputs[forest.ends.reshape(-1)]
         _assign(inputs, halves, labels, marks, lambda half: forest.describe_edge(half // 2))
     for missing in np.flatnonzero(inputs < 0)[:1]:
         node = missing if problem.vertex_form else forest.ends.reshape(-1)[missing]
         place = marks.locate(0)
-        cause = f"{forest.describe_node(node)} lacks an input, and the spec has no default"
-        raise InputError(cause, place and place._replace(line=0))
+        raise InputError(f"{forest.describe_node(node)} {LACKS_INPUT}", place and place._replace(line=0))
     return inputs
 
 
@@ -165,7 +166,7 @@ def label_indices(values: Values, known: Sequence[str], noun: str, locate: Locat
     for row in unknown.tolist():
         label = unicodedata.normalize("NFC", str(values[int(row)].as_py()))
         if label not in known:
-            raise InputError(f"unknown {noun} {quoted(label)}{suggestion(label, known)}", locate(row))
+            raise InputError(unknown_word(noun, label, known), locate(row))
         indices[row] = known.index(label)
     return indices.astype(np.int16, copy=False)
 

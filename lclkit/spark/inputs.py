@@ -6,7 +6,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from lclkit.errors import InputError, quoted
-from lclkit.forest.instance import default_input, degree_error
+from lclkit.forest.instance import (
+    LACKS_INPUT,
+    NO_INPUTS_DECLARED,
+    ONE_INPUT_A_NODE,
+    default_input,
+    degree_error,
+)
 from lclkit.formats.marks import mark_columns
 from lclkit.language.problem import Problem
 from lclkit.spark.forest import SparkForest
@@ -45,22 +51,20 @@ def with_inputs(
         inputs = forest.edges.select("u", "u_input").union(forest.edges.select("v", "v_input"))
     if problem.default_input is None:
         for node, _ in inputs.where(inputs[1].isNull()).take(1):
-            cause = f"node {quoted(node)} lacks an input, and the spec has no default"
-            raise InputError(cause, sheet.locate(None))
+            raise InputError(f"node {quoted(node)} {LACKS_INPUT}", sheet.locate(None))
     return forest
 
 
 def _given(forest: SparkForest, problem: Problem, sheet: SparkSheet, column: str | None) -> DataFrame:
     """Distinct rows (node, neighbour, given). A node's own row has no neighbour."""
     if not problem.inputs:
-        raise InputError("inputs were given, but the spec declares no `inputs`", sheet.locate(None))
+        raise InputError(NO_INPUTS_DECLARED, sheet.locate(None))
     rows = _cells(sheet, column)
     rows = rows.withColumn("given", sheet.label_index(rows, "label", problem.inputs, "input"))
     forest.check_nodes(sheet, rows, "at")
     halves = rows.where(F.col("to").isNotNull())
     if problem.vertex_form:
-        cause = "a `vertex:` spec takes one input a node, not one a half-edge"
-        sheet.refuse(halves.select("row"), lambda: cause)
+        sheet.refuse(halves.select("row"), lambda: ONE_INPUT_A_NODE)
     else:
         forest.on_edges(sheet, halves, "at", "to")
     targets = rows.groupBy(forest.name(rows["at"]).alias("node"), forest.name(rows["to"]).alias("neighbour"))

@@ -18,7 +18,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.types import FractionalType, IntegralType, NullType, StringType
 
 from lclkit import files
-from lclkit.errors import InputError, Place, quoted, suggestion
+from lclkit.errors import InputError, Place, quoted, unknown_word
 from lclkit.forest import arrow
 from lclkit.formats.delimited import TITLE_ROWS, HeaderFinder, TextSheet, read_text
 from lclkit.formats.forests import format_by_ending
@@ -78,9 +78,7 @@ class SparkSheet:
         """Where each cell of a column stands in `known`. Any other is refused."""
 
         def cause(label: object) -> str:
-            if label is None:
-                return f"this row has no {noun}"
-            return f"unknown {noun} {quoted(label)}{suggestion(str(label), known)}"
+            return f"this row has no {noun}" if label is None else unknown_word(noun, label, known)
 
         index = F.array_position(F.array(*map(F.lit, known)), F.col(column).cast("string")) - 1
         self.refuse(rows.where(F.coalesce(index, F.lit(-1)) < 0).select("row", column), cause)
