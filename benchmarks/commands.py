@@ -45,8 +45,8 @@ def _save(tree: Case, prefix: str = "") -> None:
     write("inputs.txt", list(tree.colours), list(tree.colours.values()))
 
 
-def _solve(spec: str, *options: object, runs: int = 3) -> Usage:
-    return lclkit("solve", spec, "forest.txt", "-o", "labels.tsv", "--engine", "direct", *options, runs=runs)
+def _solve(spec: str, *options: object, engine: str = "direct", runs: int = 3) -> Usage:
+    return lclkit("solve", spec, "forest.txt", "-o", "labels.tsv", "--engine", engine, *options, runs=runs)
 
 
 def _pyarrow() -> float:
@@ -100,7 +100,7 @@ def _other_sizes() -> None:
     peaks = []
     for shape in SHAPES:
         write_forest("forest.txt", forest(shape, 10**6))
-        peaks.append(lclkit("solve", "mis", "forest.txt", "-o", "labels.tsv", runs=1).bytes)
+        peaks.append(_solve("mis", engine="mpc", runs=1).bytes)
     row(
         "mpc's memory, 10⁶, worst shape",
         f"{max(peaks) >> 20:,} MiB",
@@ -147,6 +147,6 @@ def _large_specs() -> None:
         write_forest("forest.txt", generate(family, 10**5, degree=degree, shuffle=True))
         cells = []
         for engine in ("direct", "mpc"):
-            large, mis = (_solve(*words, "--engine", engine, runs=2).seconds for words in (spec, ["mis"]))
+            large, mis = (_solve(*words, engine=engine, runs=2).seconds for words in (spec, ["mis"]))
             cells.append(f"{large:.2f} s, {ratio(large / mis, 5)}")
         row(name, f"degree {degree}" if family == "balanced" else family, *cells)

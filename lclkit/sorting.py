@@ -82,18 +82,16 @@ def distinct_numbers(numbers: Array) -> tuple[Array, Array]:
     return np.arange(distinct.start, distinct.stop) if isinstance(distinct, range) else distinct, ranks
 
 
-def classify(numbers: Array) -> tuple[Array, Array]:
-    """Like `distinct_numbers` in no set order. Where few differ, it takes one pass and no sort."""
+def classify(numbers: Array) -> Array:
+    """The ranks of `distinct_numbers`, in no set order. Where few differ, it takes one pass and no sort."""
     slots, distinct = np.full(_SLOTS, -1, np.int32), np.empty(_SLOTS // 4, np.int64)
     kinds = np.empty(len(numbers), np.int32)
-    found = run(
-        _classify, numbers.astype(np.int64, copy=False), slots, distinct, kinds, work=2 * len(numbers)
-    )
-    return (distinct[:found], kinds) if found >= 0 else distinct_numbers(numbers)
+    few = run(_classify, numbers.astype(np.int64, copy=False), slots, distinct, kinds, work=2 * len(numbers))
+    return kinds if few else distinct_numbers(numbers)[1]
 
 
 @kernel
-def _classify(numbers: Array, slots: Array, distinct: Array, kinds: Array) -> int:
+def _classify(numbers: Array, slots: Array, distinct: Array, kinds: Array) -> bool:
     found = 0
     for row in range(len(numbers)):
         slot = (numbers[row] * 0x2545F4914F6CDD1D >> 48) & (_SLOTS - 1)
@@ -101,8 +99,8 @@ def _classify(numbers: Array, slots: Array, distinct: Array, kinds: Array) -> in
             slot = (slot + 1) & (_SLOTS - 1)
         if slots[slot] < 0:
             if found == len(distinct):
-                return -1
+                return False
             slots[slot], distinct[found] = found, numbers[row]
             found += 1
         kinds[row] = slots[slot]
-    return found
+    return True

@@ -200,7 +200,7 @@ def _same_multisets(owners: Array, pairs: Array, kind: Array, max_degree: int) -
             place[waiting.pop()], scale = scale, scale * digits
         keys = kind.astype(np.int64)
         run(_add_counts, owners, pairs, place, keys, work=2 * len(pairs))
-        kind = classify(keys)[1]
+        kind = classify(keys)
         if not waiting:
             return kind
 

@@ -46,13 +46,11 @@ def choose_scale(instance: Instance) -> Scale:
     for lines, array in zip(sections, weights, strict=True):
         bound += len(array) * float(max((abs(line.constant) for line in lines), default=0))
         if slope := max((abs(line.slope) for line in lines), default=0):
+            stored = compact(array)
+            repeats = len(array) // max(1, len(stored))
             with np.errstate(over="ignore"):
-                bound += (
-                    float(slope)
-                    * float(np.abs(compact(array)).sum())
-                    * (len(array) // max(1, len(compact(array))))
-                )
-            read.append(compact(array))
+                bound += float(slope) * float(np.abs(stored).sum()) * repeats
+            read.append(stored)
     for decimals in range(16):
         unit = 10**decimals
         if bound * unit * spec_unit >= _EXACT_BELOW:

@@ -11,6 +11,7 @@ from lclkit.forest import arrow
 from lclkit.forest.arrow import Values
 from lclkit.forest.ranking import plain_integers, rank_texts
 from lclkit.jit import Array
+from lclkit.parallel import gather
 from lclkit.sorting import rank_numbers
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]*")
@@ -87,7 +88,7 @@ def _nodes_by_rank(distinct: Any, ranks: list[Array]) -> Array:
     """From the joint ranks of the known names and of the wanted ones."""
     nodes = np.full(len(distinct), -1, np.int32)
     nodes[ranks[0]] = np.arange(len(ranks[0]), dtype=np.int32)
-    return nodes.take(ranks[1])
+    return gather(nodes, ranks[1])
 
 
 def number_nodes(columns: list[Values]) -> tuple[Names, list[Array]]:

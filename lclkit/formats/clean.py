@@ -81,9 +81,11 @@ def _words(parts: list[_Part], rows: tuple[int, ...], codes: Array) -> list[Any]
     spelled = [[part.data[at:end].tobytes().decode() for at, end in part.words.tolist()] for part in parts]
     known = {word: code for code, word in enumerate(sorted(set().union(*spelled)))}
     for part, size, words in zip(parts, rows, spelled, strict=True):
+        code_of_slot = np.array([known[word] for word in words], np.int16)
         for column in codes[:, part.first_row : part.first_row + size]:
-            column[:] = gather(np.array([known[word] for word in words], np.int16), column)
-    return [arrow.coded(arrow.texts(known), column) for column in codes]
+            column[:] = gather(code_of_slot, column)
+    dictionary = arrow.texts(known)
+    return [arrow.coded(dictionary, column) for column in codes]
 
 
 @kernel

@@ -106,13 +106,13 @@ def _read_clean(text: bytes, file: str, options: ReadOptions, find_header: Heade
         or not head.filled(head.width - 1).all()
     ):
         return None
-    is_number, line = (
-        [not arrow.is_text(head.values(column)) for column in range(head.width)],
-        int(head.lines[0]),
-    )
+    is_number = [not arrow.is_text(head.values(column)) for column in range(head.width)]
+    if not is_number[0]:
+        return None
+    line = int(head.lines[0])
     above = len(start) - len(start.split(b"\n", line - 1)[-1])
     text = text if text.endswith(b"\n") else text + b"\n"
-    columns = clean_columns(text, above, int(head.separators[0]), is_number) if is_number[0] else None
+    columns = clean_columns(text, above, int(head.separators[0]), is_number)
     return CleanSheet(columns, file, head.header, line) if columns else None
 
 
