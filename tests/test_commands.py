@@ -140,10 +140,11 @@ def test_progress_names_each_step(cli, caplog):
     assert steps("root", SMALL, "--engine", "direct") == [read, "rooting", "writing"]
 
 
-def test_a_closed_pipe_ends_quietly():
-    with subprocess.Popen(
-        [*LCLKIT, "generate", "path", "-n", "200"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    ) as process:
+@pytest.mark.parametrize("nodes", ["200", "20000"], ids=["within the buffer", "beyond it"])
+def test_a_closed_pipe_ends_quietly(nodes):
+    command = [*LCLKIT, "generate", "path", "-n", nodes]
+    subprocess.run(command, capture_output=True, check=True)  # A first run may note that it compiles.
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
