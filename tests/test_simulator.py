@@ -3,6 +3,7 @@
 import ast
 import re
 
+import networkx as nx
 import numpy as np
 import pytest
 from helpers import ROOT, random_forest
@@ -81,6 +82,23 @@ def test_rounds_follow_the_documented_formulas():
         before = cluster.report()["rounds"]
         primitive()
         assert cluster.report()["rounds"] - before == rounds
+
+
+def test_a_machine_hears_from_no_more_machines_than_there_are():
+    cluster = Cluster(8)
+    assert (cluster.machines, cluster.fan_in) == (3, 16)
+    data = cluster.load(key=np.arange(6))  # Two words a machine.
+    cluster.aggregate(np.add, data.key)
+    assert cluster.report()["peak_machine_words"] == 2 + 3
+    cluster.histogram(10, [(data.key, data.key)])
+    assert cluster.report()["peak_machine_words"] == 2 + 3 * 10
+    assert cluster.report()["peak_total_words"] == 6 + 3 * 10
+
+
+@pytest.mark.parametrize("nodes", [2, 5, 20, 200])
+def test_no_machine_holds_more_than_all_together(nodes):
+    stages = lclkit.solve("mis", nx.path_graph(nodes)).report["stages"]
+    assert stages and all(stage["peak_machine_words"] <= stage["peak_total_words"] for stage in stages)
 
 
 def test_exchange_counts_every_word(cluster):

@@ -52,6 +52,7 @@ class Cluster:
         self.fan_in, self.height = max(2, isqrt(self.machine_words // scale)), 1
         while self.fan_in**self.height < self.machines:
             self.height += 1
+        self._children = min(self.fan_in, self.machines)
         self._meter = Meter(self.machines, self.machine_words)
         self._local = False
         self._next_machine = {"rows": 0, "groups": 0}
@@ -281,7 +282,7 @@ class Cluster:
             common_placement([bins, weights])
             np.add.at(totals, bins._values, weights._values.astype(np.int64))
             self._meter.charge(0)
-        self._meter.charge(2 * self.height, transit=size * self.machines, inbox=size * self.fan_in)
+        self._meter.charge(2 * self.height, transit=size * self.machines, inbox=size * self._children)
         return totals
 
     # The accounting.
@@ -293,7 +294,8 @@ class Cluster:
             return
         transit = sum(rows * words for rows, words in moved)
         inbox = sum(-(-rows // self.machines) * words for rows, words in moved)
-        self._meter.charge(sweeps * self.height + extra_rounds, transit + self.machines, inbox + self.fan_in)
+        rounds = sweeps * self.height + extra_rounds
+        self._meter.charge(rounds, transit + self.machines, inbox + self._children)
 
     def _spread(self, rows: int) -> Placement:
         machine = np.arange(rows) if rows <= self.machines else np.arange(rows) * self.machines // rows
