@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,8 +84,10 @@ def _write_parquet(file: Any, titles: list[str], chunks: Iterable[Chunk]) -> Non
     first = next(parts)
     # Labels repeat. A dictionary of node names would only cost time and room.
     labels = [title for title, column in zip(titles, first, strict=True) if arrow.is_coded(column)]
-    with pq.ParquetWriter(file, _table(first, titles).schema, use_dictionary=labels) as writer:
-        for columns in chain([first], parts):
+    table = _table(first, titles)
+    with pq.ParquetWriter(file, table.schema, use_dictionary=labels) as writer:
+        writer.write_table(table)
+        for columns in parts:
             writer.write_table(_table(columns, titles))
 
 
