@@ -5,7 +5,7 @@ from fractions import Fraction
 from numbers import Integral
 
 from lclkit import limits
-from lclkit.errors import InputError, Place, quoted, suggestion
+from lclkit.errors import InputError, Place, quoted, suggestion, unknown_word
 from lclkit.language.expressions import Scope, simple_tests
 from lclkit.language.problem import Item, Line, Problem
 from lclkit.language.syntax import KEYWORDS, Node, Source, unquote
@@ -104,7 +104,7 @@ def _declare_inputs(scope: Scope, declaration: Node) -> int | None:
         return None
     label = scope.label(default.children[0])
     if label not in scope.inputs:
-        raise scope.source.error(default, f"unknown input {quoted(label)}{suggestion(label, scope.inputs)}")
+        raise scope.source.error(default, unknown_word("input", label, scope.inputs))
     return scope.inputs[label]
 
 
